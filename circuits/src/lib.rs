@@ -1,0 +1,1 @@
+//! Reversible and irreversible gates, netlists and their Landauer cost.

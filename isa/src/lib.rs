@@ -1,0 +1,1 @@
+//! The Bob, PISA and word RAM instruction sets: assembler, encodings and interpreter.

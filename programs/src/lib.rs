@@ -1,0 +1,1 @@
+//! Example programs and the Janus compiler for the Adiabat CPU.

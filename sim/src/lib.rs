@@ -1,0 +1,1 @@
+//! A cycle-level, gate-level simulator of an adiabatic reversible CPU.

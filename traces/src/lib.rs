@@ -1,0 +1,1 @@
+//! Per-cycle energy traces: the record, its prices in joules, writers and readers.
