@@ -1,1 +1,36 @@
-//! Reversible and irreversible gates, netlists and their Landauer cost.
+//! Gates, the energy rule, the one netlist type, generators and evaluation.
+//!
+//! A gate is a function from its domain X onto its image Y and costs lg(|X|/|Y|) bits. A
+//! [`Netlist`] is a list of gates over lines, put together with a [`Builder`]. This crate knows
+//! no instructions.
+//!
+//! ```
+//! use adiabat_circuits::{Builder, Lines};
+//!
+//! let mut builder = Builder::new("half adder");
+//! let (a, b, carry) = (builder.line("a"), builder.line("b"), builder.ancilla("carry"));
+//! builder.flip(&[a.high(), b.high()], carry);
+//! builder.flip(&[a.high()], b);
+//! let netlist = builder.finish()?;
+//!
+//! let mut lines = Lines::new(&netlist);
+//! lines.write(&[a, b], 0b11);
+//! netlist.evaluate(&mut lines)?;
+//! assert_eq!(lines.read(&[b, carry]), 2);
+//! assert_eq!(netlist.landauer_bits(), 0.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builder;
+mod evaluate;
+mod gate;
+mod meters;
+mod netlist;
+mod table;
+
+pub use builder::{Builder, Span};
+pub use evaluate::{Lines, Violation};
+pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
+pub use meters::{ErasureMeter, Meters, Tally, ToggleMeter};
+pub use netlist::{Bus, LineInfo, Netlist, NetlistError};
+pub use table::{Primitive, Table, TableError};
