@@ -1,1 +1,37 @@
-//! The Bob, PISA and word RAM instruction sets: assembler, encodings and interpreter.
+//! The instruction table, assembler, disassembler, encodings and reference interpreter.
+//!
+//! This crate knows no gates and no timing.
+//!
+//! ```
+//! use adiabat_isa::{Architecture, Cell, Devices, Instruction, Interpreter, Op, Program, Stop};
+//!
+//! let machine = Architecture::bob32();
+//! let code = [Instruction::new(Op::Addi, &[3], 21), Instruction::new(Op::Mul2, &[3], 0)];
+//! let program = Program { cells: code.map(Cell::Code).to_vec(), ..Program::default() };
+//! let mut interpreter = Interpreter::new(&machine, &program);
+//! let mut devices = Devices::new(&machine, &program, Vec::new());
+//! assert_eq!(interpreter.run(&mut devices, 100), Stop::Finished);
+//! assert_eq!(interpreter.state().registers[3], 42);
+//! ```
+
+mod architecture;
+mod console;
+mod devices;
+mod encoding;
+mod fault;
+mod instruction;
+mod interpreter;
+mod memory;
+mod program;
+mod table;
+
+pub use architecture::{Architecture, ArchitectureError, Word};
+pub use console::Console;
+pub use devices::{Devices, Ports};
+pub use encoding::{Encoding, Field, Layout, Pattern};
+pub use fault::FaultKind;
+pub use instruction::{Instruction, InstructionError};
+pub use interpreter::{Interpreter, State, Stop};
+pub use memory::Memory;
+pub use program::{Cell, Origin, Procedure, Program, SourceFile};
+pub use table::{Group, Op, Operand, Row};

@@ -1,0 +1,78 @@
+//! The output device: PendVM's typed protocol.
+
+use crate::Word;
+
+/// What the next word sent means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Expect {
+    Type,
+    Signed,
+    Unsigned,
+    Hexadecimal,
+    Text,
+}
+
+/// Turns the words of `SHOW` and `EMIT` into text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Console {
+    word: Word,
+    expect: Expect,
+    bytes: Vec<u8>,
+}
+
+impl Console {
+    /// The type word before a signed decimal number.
+    pub const SIGNED: u64 = 0;
+    /// The type word before an unsigned decimal number.
+    pub const UNSIGNED: u64 = 1;
+    /// The type word before a hexadecimal number.
+    pub const HEXADECIMAL: u64 = 0x10;
+    /// The type word before text: four bytes a word (fewer in a narrow word), low byte first,
+    /// up to a word whose last byte is zero.
+    pub const TEXT: u64 = 0x100;
+    /// The type word that prints a new line and takes no value.
+    pub const NEW_LINE: u64 = 0xff00;
+
+    /// A console that has printed nothing.
+    pub fn new(word: Word) -> Self {
+        Self { word, expect: Expect::Type, bytes: Vec::new() }
+    }
+
+    /// Takes one word of `SHOW`. An unknown type is ignored.
+    pub fn show(&mut self, value: u64) {
+        match std::mem::replace(&mut self.expect, Expect::Type) {
+            Expect::Type => match value {
+                Self::SIGNED => self.expect = Expect::Signed,
+                Self::UNSIGNED => self.expect = Expect::Unsigned,
+                Self::HEXADECIMAL => self.expect = Expect::Hexadecimal,
+                Self::TEXT => self.expect = Expect::Text,
+                Self::NEW_LINE => self.bytes.push(b'\n'),
+                _ => {}
+            },
+            Expect::Signed => self.print(self.word.signed(value).to_string()),
+            Expect::Unsigned => self.print(value.to_string()),
+            Expect::Hexadecimal => self.print(format!("{value:x}")),
+            Expect::Text => {
+                let characters = &value.to_le_bytes()[..(self.word.bits() as usize / 8).min(4)];
+                self.bytes.extend(characters.iter().filter(|&&byte| byte != 0));
+                if characters.last() != Some(&0) {
+                    self.expect = Expect::Text;
+                }
+            }
+        }
+    }
+
+    /// Prints the word of `EMIT`.
+    pub fn emit(&mut self, value: u64) {
+        self.print(format!("{:08}\n", self.word.signed(value)));
+    }
+
+    /// Everything printed so far.
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.bytes).into_owned()
+    }
+
+    fn print(&mut self, text: String) {
+        self.bytes.extend(text.bytes());
+    }
+}
