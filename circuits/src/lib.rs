@@ -21,13 +21,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adders;
 mod builder;
+mod depth;
 mod evaluate;
 mod gate;
 mod meters;
 mod netlist;
 mod table;
 
+pub use adders::Adder;
 pub use builder::{Builder, Span};
 pub use evaluate::{Lines, Violation};
 pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
