@@ -1,6 +1,6 @@
 //! What a program can see of a machine: word size, registers, groups and encoding.
 
-use crate::{Encoding, Group, Op};
+use crate::{Encoding, Group, Op, Program};
 
 /// Two's-complement arithmetic at one word size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -133,6 +133,11 @@ impl Architecture {
     /// The instruction encoding.
     pub fn encoding(&self) -> Encoding {
         self.encoding
+    }
+
+    /// The most cells that a program for this machine can have.
+    pub fn capacity(&self) -> usize {
+        1 << self.word.bits.min(Program::MAX_CELLS.ilog2())
     }
 
     /// Whether the machine has this operation.

@@ -15,10 +15,14 @@
 //! ```
 
 mod architecture;
+mod assembler;
 mod console;
 mod devices;
+mod disassembler;
 mod encoding;
 mod fault;
+mod flow;
+mod image;
 mod instruction;
 mod interpreter;
 mod memory;
@@ -26,10 +30,13 @@ mod program;
 mod table;
 
 pub use architecture::{Architecture, ArchitectureError, Word};
+pub use assembler::{Assembly, AssemblyError, Cause, Problem, assemble};
 pub use console::Console;
 pub use devices::{Devices, Ports};
+pub use disassembler::disassemble;
 pub use encoding::{Encoding, Field, Layout, Pattern};
 pub use fault::FaultKind;
+pub use image::{ImageError, read_image, write_image};
 pub use instruction::{Instruction, InstructionError};
 pub use interpreter::{Interpreter, State, Stop};
 pub use memory::Memory;
