@@ -1,1 +1,14 @@
 //! Per-cycle energy traces: the record, its prices in joules, writers and readers.
+//!
+//! An engine hands [`Batch`]es of exact counts to a [`Sink`]. A [`Header`] says what they count,
+//! and [`Prices`] turns them into joules. Nothing here can affect a run.
+
+mod energy;
+mod error;
+mod header;
+mod record;
+
+pub use energy::*;
+pub use error::TraceError;
+pub use header::*;
+pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};

@@ -1,0 +1,9 @@
+//! From exact counts to joules.
+
+mod prices;
+mod ramp;
+mod technology;
+
+pub use prices::{Energy, Prices};
+pub use ramp::{landauer_joules_per_bit, ramp_joules};
+pub use technology::{Activity, Drive, OperatingPoint, Technology, TechnologyError};

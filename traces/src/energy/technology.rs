@@ -1,0 +1,273 @@
+//! Technology files, the presets, and the clock and temperature that go with one.
+
+use std::ops::RangeInclusive;
+
+use ron::extensions::Extensions;
+use serde::{Deserialize, Serialize};
+
+use crate::GateKind;
+
+const PRESETS: [(&str, &str); 5] = [
+    ("high-density", include_str!("../../technologies/high-density.ron")),
+    ("high-performance", include_str!("../../technologies/high-performance.ron")),
+    ("high-density-clocked", include_str!("../../technologies/high-density-clocked.ron")),
+    ("high-performance-clocked", include_str!("../../technologies/high-performance-clocked.ron")),
+    ("ideal", include_str!("../../technologies/ideal.ron")),
+];
+
+/// The electrical figures of a way to build gates.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Technology {
+    /// The version of the file format.
+    #[serde(default = "first_version")]
+    pub version: u32,
+    /// The name that summaries show.
+    pub name: String,
+    /// Where the figures come from, and what is assumed.
+    #[serde(default)]
+    pub source: String,
+    /// The supply voltage V.
+    pub supply_volts: f64,
+    /// The load and path resistance at a gate's output.
+    pub gate: Drive,
+    /// Takes the place of `gate` for Toffoli gates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub toffoli: Option<Drive>,
+    /// Takes the place of `gate` for Fredkin gates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fredkin: Option<Drive>,
+    /// Takes the place of `gate` for table gates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub table: Option<Drive>,
+    /// What each control of a gate adds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub per_control: Option<Drive>,
+    /// The leakage power of one gate.
+    pub leakage_watts: f64,
+    /// The ticks, each one ramp long, that every level of logic takes in a cycle.
+    pub ramps_per_cycle: u32,
+    /// Which lines are charged.
+    pub activity: Activity,
+    /// The temperature, unless a run names another.
+    pub temperature_kelvin: f64,
+}
+
+fn first_version() -> u32 {
+    1
+}
+
+/// A load, and the resistance through which it is charged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Drive {
+    /// The load C.
+    pub load_farads: f64,
+    /// The path resistance R.
+    pub resistance_ohms: f64,
+}
+
+/// Which lines a technology charges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Activity {
+    /// One ramp for each line that a gate changes.
+    Toggled,
+    /// Two ramps a cycle for each output of each clocked gate, whatever the data, as in SCRL.
+    Clocked,
+}
+
+/// Why a technology, frequency or temperature was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+#[non_exhaustive]
+pub struct TechnologyError {
+    /// The line in the file, from 1, where there is a file.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub cause: String,
+    /// The path of the field at fault, such as `gate.load_farads`.
+    field: String,
+}
+
+impl Technology {
+    /// The latest version of the file format.
+    pub const VERSION: u32 = 1;
+    /// The longest technology file.
+    pub const MAX_BYTES: usize = 1 << 16;
+
+    /// The name and the file of each preset, the default first.
+    pub fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
+        PRESETS.into_iter()
+    }
+
+    /// The preset called `name`.
+    pub fn preset(name: &str) -> Option<Self> {
+        let (_, text) = Self::presets().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Self::from_ron(text).ok()
+    }
+
+    /// Reads and checks a technology file.
+    pub fn from_ron(text: &str) -> Result<Self, TechnologyError> {
+        #[derive(Deserialize)]
+        #[serde(rename = "Technology")]
+        struct Versioned {
+            version: u32,
+        }
+
+        if text.len() > Self::MAX_BYTES {
+            let cause = format!("a technology file may have at most {} bytes", Self::MAX_BYTES);
+            return Err(refusal("", cause).located_in(text));
+        }
+        let ron = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+        // A later version may have other fields, and its number is the better explanation.
+        if let Ok(Versioned { version }) = ron.from_str(text) {
+            check_version(version).map_err(|error| error.located_in(text))?;
+        }
+        let technology: Self = ron.from_str(text).map_err(|error| TechnologyError {
+            line: Some(error.span.end.line),
+            ..refusal("", error.code.to_string())
+        })?;
+        technology.check().map_err(|error| error.located_in(text))?;
+        Ok(technology)
+    }
+
+    /// Refuses a value outside its physical range, by name.
+    pub fn check(&self) -> Result<(), TechnologyError> {
+        check_version(self.version)?;
+        let drives = [
+            ("gate", Some(self.gate)),
+            ("toffoli", self.toffoli),
+            ("fredkin", self.fredkin),
+            ("table", self.table),
+            ("per_control", self.per_control),
+        ];
+        let drives = drives.into_iter().filter_map(|(name, drive)| Some((name, drive?)));
+        let mut loaded = false;
+        for (name, drive) in drives {
+            check_range(&format!("{name}.load_farads"), drive.load_farads, 0.0..=1e-6)?;
+            check_range(&format!("{name}.resistance_ohms"), drive.resistance_ohms, 0.0..=1e12)?;
+            loaded |= drive.load_farads > 0.0;
+        }
+        // Only a technology with nothing to charge can do without a supply.
+        let least_volts = if loaded { 1e-6 } else { 0.0 };
+        check_range("supply_volts", self.supply_volts, least_volts..=100.0)?;
+        check_range("leakage_watts", self.leakage_watts, 0.0..=1.0)?;
+        check_range("ramps_per_cycle", self.ramps_per_cycle.into(), 2.0..=1024.0)?;
+        check_range("temperature_kelvin", self.temperature_kelvin, OperatingPoint::KELVIN)
+    }
+
+    /// The load and resistance at an output of a gate with this many controls.
+    pub fn drive(&self, kind: GateKind, controls: usize) -> Drive {
+        let own = match kind {
+            GateKind::Toffoli => self.toffoli,
+            GateKind::Fredkin => self.fredkin,
+            GateKind::Table => self.table,
+        };
+        let (base, each) = (own.unwrap_or(self.gate), self.per_control.unwrap_or_default());
+        Drive {
+            load_farads: base.load_farads + each.load_farads * controls as f64,
+            resistance_ohms: base.resistance_ohms + each.resistance_ohms * controls as f64,
+        }
+    }
+}
+
+impl Default for Technology {
+    /// The `high-density` preset.
+    fn default() -> Self {
+        Self::from_ron(PRESETS[0].1).expect("the presets are tested")
+    }
+}
+
+impl TechnologyError {
+    /// Finds the field's line. RON keeps no positions for values that parsed.
+    fn located_in(self, text: &str) -> Self {
+        let line = self.field.split('.').fold(0, |from, key| {
+            let mut lines = text.lines().skip(from);
+            from + lines.position(|line| sets_field(line, key)).unwrap_or(0)
+        });
+        Self { line: Some(line + 1), ..self }
+    }
+}
+
+fn sets_field(line: &str, key: &str) -> bool {
+    let code = line.split("//").next().unwrap_or(line);
+    code.split(['(', ','])
+        .any(|field| field.split_once(':').is_some_and(|(name, _)| name.trim() == key))
+}
+
+fn refusal(field: &str, cause: String) -> TechnologyError {
+    TechnologyError { line: None, cause, field: field.to_owned() }
+}
+
+fn check_version(version: u32) -> Result<(), TechnologyError> {
+    let known = Technology::VERSION;
+    if (1..=known).contains(&version) {
+        return Ok(());
+    }
+    let cause = format!("this technology is of version {version}; this release reads {known}");
+    Err(refusal("version", cause))
+}
+
+fn check_range(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), TechnologyError> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let [least, most, value] = [*range.start(), *range.end(), value].map(|number| {
+        let plain = number == 0.0 || (1e-3..1e6).contains(&number.abs());
+        if plain { number.to_string() } else { format!("{number:e}") }
+    });
+    Err(refusal(field, format!("`{field}` must be from {least} to {most}, not {value}")))
+}
+
+/// A technology, with the clock and the temperature at which it runs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OperatingPoint {
+    /// The technology.
+    pub technology: Technology,
+    /// The clock frequency.
+    pub frequency_hertz: f64,
+    /// The temperature, which sets k·T·ln 2 and nothing else.
+    pub temperature_kelvin: f64,
+}
+
+impl OperatingPoint {
+    /// The clock unless a run names another.
+    pub const DEFAULT_HERTZ: f64 = 1e6;
+    /// The frequencies that are accepted.
+    pub const HERTZ: RangeInclusive<f64> = 1e-3..=1e15;
+    /// The temperatures that are accepted.
+    pub const KELVIN: RangeInclusive<f64> = 1e-6..=2000.0;
+
+    /// A technology at its own temperature and the default clock.
+    pub fn new(technology: Technology) -> Self {
+        let temperature_kelvin = technology.temperature_kelvin;
+        Self { technology, frequency_hertz: Self::DEFAULT_HERTZ, temperature_kelvin }
+    }
+
+    /// The same at another clock.
+    pub fn at_frequency(&self, frequency_hertz: f64) -> Self {
+        Self { frequency_hertz, ..self.clone() }
+    }
+
+    /// Refuses a value outside its physical range, by name.
+    pub fn check(&self) -> Result<(), TechnologyError> {
+        self.technology.check()?;
+        check_range("frequency", self.frequency_hertz, Self::HERTZ)?;
+        check_range("temperature", self.temperature_kelvin, Self::KELVIN)
+    }
+
+    /// The length of one ramp, when a cycle must pass `levels` of gates.
+    pub fn ramp_seconds(&self, levels: u32) -> f64 {
+        let ramps = f64::from(self.technology.ramps_per_cycle) * f64::from(levels.max(1));
+        1.0 / (self.frequency_hertz * ramps)
+    }
+}
+
+impl Default for OperatingPoint {
+    fn default() -> Self {
+        Self::new(Technology::default())
+    }
+}

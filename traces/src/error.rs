@@ -1,0 +1,36 @@
+//! Why a trace could not be written or read.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why a trace could not be written or read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TraceError {
+    /// A file could not be written, as on a full disk.
+    #[error("cannot write {}: {cause}", .path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file could not be read.
+    #[error("cannot read {}: {cause}", .path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A file is truncated, foreign, damaged, of a later version, or unfit for the request.
+    #[error("{}{}: {cause}", .path.display(), .line.map_or(String::new(), |n| format!(":{n}")))]
+    Refused {
+        /// The file.
+        path: PathBuf,
+        /// The line, in a text format.
+        line: Option<u64>,
+        /// What is wrong.
+        cause: String,
+    },
+}
