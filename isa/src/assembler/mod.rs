@@ -41,7 +41,7 @@ pub struct Assembly {
 /// ```
 pub fn assemble(name: &str, text: &str, machine: &Architecture) -> Result<Assembly, AssemblyError> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    let mut assembler = Assembler::new(machine);
+    let mut assembler = Assembler::new(machine, syntax::is_pal(&text));
     if assembler.find_labels(&text) {
         assembler.fill_cells(&text);
     }
@@ -67,6 +67,7 @@ struct Label {
 
 struct Assembler<'a> {
     machine: &'a Architecture,
+    is_pal: bool,
     program: Program,
     labels: HashMap<&'a str, Label>,
     start: Option<Token<'a>>,
@@ -91,9 +92,10 @@ fn is_data(token: Token) -> bool {
 }
 
 impl<'a> Assembler<'a> {
-    fn new(machine: &'a Architecture) -> Self {
+    fn new(machine: &'a Architecture, is_pal: bool) -> Self {
         Self {
             machine,
+            is_pal,
             program: Program::default(),
             labels: HashMap::new(),
             start: None,
@@ -238,7 +240,6 @@ impl<'a> Assembler<'a> {
             self.refuse(stray.unwrap_or(head), Cause::OperandCount { op, found });
             return None;
         }
-        let is_bob_syntax = operands.clone().next().is_some_and(|token| token.is_bob_register());
         let mut instruction = Instruction::new(op, &[], 0);
         let mut is_whole = true;
         for (at, (token, &role)) in operands.zip(roles).enumerate() {
@@ -246,7 +247,7 @@ impl<'a> Assembler<'a> {
                 let register = token.register(self.machine.registers());
                 register.map(|register| instruction.registers[at] = register)
             } else {
-                self.number(token, role, is_bob_syntax).map(|number| instruction.number = number)
+                self.number(token, role).map(|number| instruction.number = number)
             };
             is_whole &= self.note(token, result).is_some();
         }
@@ -254,15 +255,21 @@ impl<'a> Assembler<'a> {
         self.note(head, checked.map(|()| instruction).map_err(Cause::from))
     }
 
-    fn number(&mut self, token: Token, role: Operand, is_bob_syntax: bool) -> Result<u64, Cause> {
+    fn number(&mut self, token: Token, role: Operand) -> Result<u64, Cause> {
         let (word, written) = (self.machine.word(), token.value()?);
-        let names_target = role == Operand::Offset && matches!(written, Value::Label { .. });
+        // PendVM reads a branch's bare number as an address; in BobISA it is the offset.
+        let is_address =
+            matches!(written, Value::Label { .. }) || self.is_pal && token.is_unsigned();
         // The public Bob assembler reads a leading zero as decimal, PAL as octal.
-        if is_bob_syntax && let Value::Number { value, differs_in_decimal: true } = written {
+        if !self.is_pal
+            && let Value::Number { value, differs_in_decimal: true } = written
+        {
             keep(&mut self.warnings, problem(token, Cause::Octal { text: token.quoted(), value }));
         }
         let mut value = self.resolve(written)?;
-        if names_target {
+        if role == Operand::Offset && is_address {
+            word.fit(value)
+                .ok_or(InstructionError::Number { value, range: 0..=word.mask().into() })?;
             let distance = (value as u64).wrapping_sub(self.program.cells.len() as u64);
             value = word.signed(word.wrap(distance)).into();
         }

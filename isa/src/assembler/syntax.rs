@@ -25,6 +25,12 @@ pub(super) fn tokens(text: &str, line: u32) -> impl Iterator<Item = Token<'_>> +
     words.filter(|token| !token.text.is_empty())
 }
 
+/// Whether a file is PAL, as its first line or a `$` register shows.
+pub(super) fn is_pal(text: &str) -> bool {
+    let has_dollar = |line| tokens(line, 0).any(|token| token.text.starts_with('$'));
+    strip_prefix_in_any_case(text, ";; pendulum pal file").is_some() || text.lines().any(has_dollar)
+}
+
 fn is_separator(character: char) -> bool {
     character.is_whitespace() || character == ','
 }
@@ -55,9 +61,9 @@ impl<'a> Token<'a> {
         self.text.chars().take(80).collect()
     }
 
-    /// Whether the token is a register as the Bob assembler writes it.
-    pub fn is_bob_register(&self) -> bool {
-        strip_prefix_in_any_case(self.text, "reg").is_some()
+    /// Whether the token is a number with no sign.
+    pub fn is_unsigned(&self) -> bool {
+        self.text.starts_with(|c: char| c.is_ascii_digit())
     }
 
     /// The number of a register, on a machine that has `count` of them.
