@@ -1,0 +1,50 @@
+//! The programs that are built in, and so run by name from any folder.
+
+/// A built-in program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Example {
+    /// Its file name, whose extension gives its language.
+    pub file: &'static str,
+    /// Its text, whose first line is a comment that says what it does.
+    pub source: &'static str,
+    /// The built-in machine that it is written for, if not the default one.
+    pub machine: Option<&'static str>,
+}
+
+/// The example in a file of one of this crate's folders.
+macro_rules! example {
+    ($folder:literal, $file:literal) => {
+        Example {
+            file: $file,
+            source: include_str!(concat!("../", $folder, "/", $file)),
+            machine: None,
+        }
+    };
+}
+
+/// In the order in which they are listed.
+const EXAMPLES: &[Example] =
+    &[Example { machine: Some("bob16"), ..example!("assembly", "fibonacci.bob") }];
+
+impl Example {
+    /// Every example.
+    pub fn all() -> impl Iterator<Item = Self> {
+        EXAMPLES.iter().copied()
+    }
+
+    /// The example with this name or file name.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|example| example.name() == name || example.file == name)
+    }
+
+    /// Its file name without the extension.
+    pub fn name(&self) -> &'static str {
+        self.file.rsplit_once('.').map_or(self.file, |(stem, _)| stem)
+    }
+
+    /// What it does, in one line.
+    pub fn summary(&self) -> &'static str {
+        self.source.lines().next().unwrap_or_default().trim_start_matches([';', '/', ' '])
+    }
+}

@@ -1,0 +1,59 @@
+//! `adiabat asm`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use adiabat::{Diagnostic, InputError, text};
+
+use super::Result;
+use super::options::ProgramArgs;
+
+/// Assemble a program into a 16-bit Bob image (for bob16, unless another machine is chosen)
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat asm fibonacci -o fibonacci.bin")]
+pub struct Args {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// The image to write [default: FILE with the extension .bin]
+    #[arg(short, long, value_name = "OUT.bin")]
+    output: Option<PathBuf>,
+    /// Only report errors and warnings, for the machine that `run` would use
+    #[arg(long, conflicts_with = "output")]
+    check: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let (machine, loaded) = self.program.load_with_default((!self.check).then_some("bob16"))?;
+        let (file, program) = (&self.program.file, &loaded.program);
+        if self.check {
+            writeln!(
+                out,
+                "{}: {} words on {}",
+                file.display(),
+                program.cells.len(),
+                machine.name()
+            )?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let image = adiabat_isa::write_image(program, machine.architecture()).map_err(|error| {
+            InputError::from(match error.address() {
+                Some(address) => Diagnostic::at_address(program, address, error),
+                None => Diagnostic::new(error),
+            })
+        })?;
+        let path = self.output.unwrap_or_else(|| file.with_extension("bin"));
+        if is_same_file(&path, file) {
+            let message = "the image would replace its own source; choose another name with -o";
+            return Err(InputError::in_file(path.display(), message).into());
+        }
+        text::write(&path, image)?;
+        tracing::info!(file = %path.display(), words = program.cells.len(), "wrote");
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
+}

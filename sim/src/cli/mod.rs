@@ -1,0 +1,69 @@
+//! The command line. A subcommand is one module with an `Args` that has a `run`, and one line in
+//! each of the three lists below.
+
+mod asm;
+mod completions;
+mod disasm;
+mod examples;
+
+mod failure;
+mod options;
+mod render;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+pub use failure::Failure;
+
+/// What a command returns: `ExitCode::FAILURE` if a program faulted or a check failed, and an
+/// error, which `?` makes of any other, if the input was bad.
+type Result<T = ExitCode> = std::result::Result<T, Failure>;
+
+/// A cycle-level, gate-level simulator of an adiabatic reversible CPU.
+#[derive(clap::Parser)]
+#[command(name = "adiabat", version, after_help = "Example:\n  adiabat examples")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Say what is going on, on standard error; repeat for more (or set RUST_LOG)
+    #[arg(short, long, global = true, action = clap::ArgAction::Count, display_order = 900)]
+    pub verbose: u8,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Examples(examples::Args),
+    Asm(asm::Args),
+    Disasm(disasm::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        match self {
+            Self::Examples(args) => args.run(out),
+            Self::Asm(args) => args.run(out),
+            Self::Disasm(args) => args.run(out),
+            Self::Completions(args) => args.run(out),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    fn assert_has_example(command: &clap::Command, path: &str) {
+        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        assert!(help.contains(path), "the help of `{path}` shows no example");
+        for inner in command.get_subcommands() {
+            assert_has_example(inner, &format!("{path} {}", inner.get_name()));
+        }
+    }
+
+    #[test]
+    fn every_command_has_help_with_an_example() {
+        super::Cli::command().debug_assert();
+        assert_has_example(&super::Cli::command(), "adiabat");
+    }
+}

@@ -1,0 +1,160 @@
+//! From a file or the name of an example to a program.
+
+use std::path::{Path, PathBuf};
+
+use adiabat_isa::{Architecture, Cell, Problem, Program};
+use adiabat_programs::Example;
+
+use crate::text::{self, Text};
+use crate::{Diagnostic, InputError, Machine, input};
+
+/// The languages that programs come in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// Bob or PAL assembly.
+    Assembly,
+    /// A 16-bit Bob image.
+    Image,
+}
+
+const EXTENSIONS: &[(&str, Language)] = &[
+    ("bob", Language::Assembly),
+    ("pal", Language::Assembly),
+    ("pisa", Language::Assembly),
+    ("bin", Language::Image),
+];
+
+/// A program's source: a file, or a built-in example.
+///
+/// ```
+/// use adiabat::{LoadOptions, Machine, ProgramSource};
+///
+/// let source = ProgramSource::find("fibonacci")?;
+/// let machine = Machine::load(source.default_machine())?;
+/// let loaded = source.load(machine.architecture(), &LoadOptions::default())?;
+/// assert!(loaded.warnings.is_empty());
+/// # Ok::<(), adiabat::InputError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ProgramSource {
+    path: PathBuf,
+    language: Language,
+    example: Option<Example>,
+}
+
+/// Choices that change what is loaded.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Initial values, as names and texts. In assembly a name is the label of `DATA` words.
+    pub settings: Vec<(String, String)>,
+}
+
+/// A program that is ready to run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The program.
+    pub program: Program,
+    /// What looked wrong in it.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl ProgramSource {
+    /// The file at this path or, if there is none, the built-in example of this name.
+    pub fn find(path_or_name: impl AsRef<Path>) -> Result<Self, InputError> {
+        let given = path_or_name.as_ref();
+        let example = given.to_str().filter(|_| !given.is_file()).and_then(Example::named);
+        if example.is_none() && given.extension().is_none() && !given.exists() {
+            let message = "no such file or example; `adiabat examples` lists the examples";
+            return Err(InputError::in_file(given.display(), message));
+        }
+        let path = example.map_or(given, |example| Path::new(example.file)).to_owned();
+        let language = text::by_extension(&path, "a program", EXTENSIONS)?;
+        Ok(Self { path, language, example })
+    }
+
+    /// The language, which the extension decides.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// The name of the machine to use when none is chosen.
+    pub fn default_machine(&self) -> &'static str {
+        match self.language {
+            Language::Image => "bob16",
+            _ => self.example.and_then(|example| example.machine).unwrap_or(Machine::DEFAULT),
+        }
+    }
+
+    /// The decoded source of a program that is not an image.
+    pub fn text(&self) -> Result<Text, InputError> {
+        match self.example {
+            Some(example) => Ok(Text::new(example.file, example.source)),
+            None => text::read(&self.path),
+        }
+    }
+
+    /// Reads the program and translates it for `machine`.
+    pub fn load(
+        &self,
+        machine: &Architecture,
+        options: &LoadOptions,
+    ) -> Result<Loaded, InputError> {
+        let loaded = match self.language {
+            Language::Assembly => with_data(assemble(&self.text()?, machine)?, machine, options)?,
+            Language::Image => with_data(read_image(&self.path, machine)?, machine, options)?,
+        };
+        tracing::info!(file = %self.path.display(), words = loaded.program.cells.len(), "loaded");
+        Ok(loaded)
+    }
+}
+
+fn assemble(text: &Text, machine: &Architecture) -> Result<Loaded, InputError> {
+    let diagnostic = |problem: &Problem| {
+        text.diagnostic(problem.line as usize, Some(problem.column as usize), &problem.cause)
+    };
+    match adiabat_isa::assemble(text.name(), text.content(), machine) {
+        Ok(assembly) => {
+            let warnings = assembly.warnings.iter().map(diagnostic).collect();
+            Ok(Loaded { program: assembly.program, warnings })
+        }
+        Err(error) => Err(error.problems.iter().map(diagnostic).collect()),
+    }
+}
+
+fn read_image(path: &Path, machine: &Architecture) -> Result<Loaded, InputError> {
+    let name = path.display().to_string();
+    let program = adiabat_isa::read_image(&name, &text::read_bytes(path)?, machine)
+        .map_err(|error| InputError::in_file(&name, error))?;
+    Ok(Loaded { program, warnings: Vec::new() })
+}
+
+/// Overwrites the `DATA` words that the settings name.
+fn with_data(
+    mut loaded: Loaded,
+    machine: &Architecture,
+    options: &LoadOptions,
+) -> Result<Loaded, InputError> {
+    for (name, values) in &options.settings {
+        let refuse = |cause: String| InputError::new(format!("--set {name}: {cause}"));
+        let Program { cells, labels, .. } = &mut loaded.program;
+        let start = labels.get(name).map_or(cells.len(), |&address| address as usize);
+        let next_label = labels.values().map(|&at| at as usize).filter(|&at| at > start).min();
+        let end = next_label.unwrap_or(cells.len());
+        let room =
+            cells[start..end].iter().take_while(|cell| matches!(cell, Cell::Data(_))).count();
+        if room == 0 {
+            return Err(refuse("the program has no DATA with this label".to_owned()));
+        }
+        let values =
+            input::parse_words(&Text::new(format!("--set {name}"), values), machine.word())?;
+        if !(1..=room).contains(&values.len()) {
+            let given = values.len();
+            return Err(refuse(format!("{given} values were given, and its DATA holds {room}")));
+        }
+        cells[start..].iter_mut().zip(values).for_each(|(cell, value)| *cell = Cell::Data(value));
+    }
+    Ok(loaded)
+}

@@ -1,0 +1,103 @@
+//! Machine descriptions: the built-in ones and users' own RON files.
+
+use std::path::Path;
+
+use adiabat_isa::{Architecture, ArchitectureError, Encoding, Group};
+use serde::Deserialize;
+
+use crate::InputError;
+use crate::text::{self, Text};
+
+const FORMAT_VERSION: u32 = 1;
+
+const BUILT_IN: [(&str, &str); 2] = [
+    ("bob32", include_str!("../machines/bob32.ron")),
+    ("bob16", include_str!("../machines/bob16.ron")),
+];
+
+/// A machine to run programs on.
+///
+/// ```
+/// let machine = adiabat::Machine::load("bob32")?.with_word(8)?;
+/// assert_eq!(machine.architecture().word().bits(), 8);
+/// # Ok::<(), adiabat::InputError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Machine {
+    name: String,
+    architecture: Architecture,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Machine", deny_unknown_fields)]
+struct MachineFile {
+    #[serde(rename = "version")]
+    _version: u32,
+    name: Option<String>,
+    word: u32,
+    registers: usize,
+    groups: Vec<Group>,
+    encoding: Option<Encoding>,
+}
+
+impl Machine {
+    /// The name of the machine that is used when none is chosen.
+    pub const DEFAULT: &str = "bob32";
+
+    /// The name and the RON text of each built-in machine.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+        BUILT_IN.into_iter()
+    }
+
+    /// The built-in machine of this name, or else the machine in this file.
+    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let path = name_or_path.as_ref();
+        let is_named = |(name, _): &(&str, &str)| path.as_os_str().eq_ignore_ascii_case(name);
+        if let Some((name, content)) = Self::built_in().find(is_named) {
+            return Self::parse(&Text::new(format!("{name}.ron"), content));
+        }
+        if path.extension().is_none() && !path.exists() {
+            let names: Vec<&str> = Self::built_in().map(|(name, _)| name).collect();
+            let (given, names) = (path.display(), names.join(", "));
+            let message = format!("unknown machine `{given}`: give {names} or a .ron file");
+            return Err(InputError::new(message));
+        }
+        Self::parse(&text::read(path)?)
+    }
+
+    /// The machine that a RON text describes.
+    pub fn parse(text: &Text) -> Result<Self, InputError> {
+        let file: MachineFile = text.ron("machine", FORMAT_VERSION)?;
+        let encoding = file.encoding.unwrap_or(Encoding::Wide);
+        let architecture = Architecture::new(file.word, file.registers, &file.groups, encoding)
+            .map_err(|error| text.field_error(field_at_fault(&error), error))?;
+        let stem = Path::new(text.name()).file_stem().unwrap_or_default();
+        let name = file.name.unwrap_or_else(|| stem.to_string_lossy().into_owned());
+        Ok(Self { name, architecture })
+    }
+
+    /// The same machine at another word size.
+    pub fn with_word(mut self, bits: u32) -> Result<Self, InputError> {
+        self.architecture = self.architecture.with_word(bits).map_err(InputError::new)?;
+        Ok(self)
+    }
+
+    /// The name that summaries and traces show.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What programs can see of the machine.
+    pub fn architecture(&self) -> &Architecture {
+        &self.architecture
+    }
+}
+
+fn field_at_fault(error: &ArchitectureError) -> &'static str {
+    match error {
+        ArchitectureError::Word(_) => "word",
+        ArchitectureError::Registers(_) => "registers",
+        ArchitectureError::NoGroups => "groups",
+        _ => "encoding",
+    }
+}

@@ -1,0 +1,74 @@
+//! Files as bytes: bounded reading, whole replacement, and formats by extension.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::InputError;
+
+/// The largest file that is read whole.
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
+
+/// Reads a file of at most [`MAX_FILE_BYTES`].
+pub fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>, InputError> {
+    let path = path.as_ref();
+    let bytes = read_bounded(path)
+        .map_err(|error| InputError::in_file(path.display(), format!("cannot read: {error}")))?;
+    tracing::debug!(file = %path.display(), bytes = bytes.len(), "read");
+    Ok(bytes)
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let mut bytes = Vec::new();
+    // A pipe or a device has no length to check beforehand.
+    if file.metadata()?.len() > MAX_FILE_BYTES
+        || file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES
+    {
+        let limit = MAX_FILE_BYTES >> 20;
+        return Err(io::Error::other(format!("the file is larger than the limit of {limit} MiB")));
+    }
+    Ok(bytes)
+}
+
+/// Writes a file, so that an existing one is replaced only by a complete one.
+pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), InputError> {
+    let path = path.as_ref();
+    replace(path, bytes.as_ref())
+        .map_err(|error| InputError::in_file(path.display(), format!("cannot write: {error}")))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, bytes);
+    }
+    // Through a symbolic link, it is the file that is replaced.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// The entry of `formats` for the extension of `path`, in any letter case.
+///
+/// The error lists the known extensions, and calls the file `what` (such as "a program").
+pub fn by_extension<T: Copy>(
+    path: impl AsRef<Path>,
+    what: &str,
+    formats: &[(&str, T)],
+) -> Result<T, InputError> {
+    let path = path.as_ref();
+    let extension = path.extension().unwrap_or_default();
+    let found = formats.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known));
+    found.map(|&(_, format)| format).ok_or_else(|| {
+        let known: Vec<String> = formats.iter().map(|(known, _)| format!(".{known}")).collect();
+        let message = format!("unknown extension: {what} ends in one of {}", known.join(", "));
+        InputError::in_file(path.display(), message)
+    })
+}

@@ -1,0 +1,92 @@
+//! RON files whose `version` field names their format.
+
+use std::fmt::{self, Display};
+
+use ron::error::SpannedError;
+use ron::extensions::Extensions;
+use serde::de::{self, DeserializeOwned, DeserializeSeed, IgnoredAny, MapAccess, Visitor};
+
+use super::Text;
+use crate::InputError;
+
+impl Text {
+    /// Reads a RON struct whose `version` field is from 1 to `latest`.
+    ///
+    /// The version is checked first, so a later file is refused as such and not for a field that
+    /// it adds. `what` names the format, as in "machine". `Some(..)` may be left out.
+    pub fn ron<T: DeserializeOwned>(&self, what: &str, latest: u32) -> Result<T, InputError> {
+        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+        let mut version: Option<u32> = None;
+        let search = options.from_str_seed(self.content(), FindVersion(&mut version));
+        match (version, search) {
+            (Some(version), _) if (1..=latest).contains(&version) => {
+                options.from_str(self.content()).map_err(|error| self.ron_error(&error))
+            }
+            (Some(version), _) => Err(self.field_error(
+                "version",
+                format!(
+                    "this {what} file has format version {version}, \
+                     and the latest that this release reads is version {latest}"
+                ),
+            )),
+            (None, Err(error)) => Err(self.ron_error(&error)),
+            (None, Ok(())) => {
+                let message = format!("a {what} file needs the field `version: {latest}`");
+                Err(self.error(1, None, message))
+            }
+        }
+    }
+
+    /// An error at the first RON field called `field`, or at line 1 if there is none.
+    pub fn field_error(&self, field: &str, message: impl Display) -> InputError {
+        let place = self.content().lines().zip(1..).find_map(|(line, number)| {
+            let code = line.split("//").next()?;
+            let (at, _) = code.match_indices(field).find(|&(at, _)| {
+                !code[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
+                    && code[at + field.len()..].trim_start().starts_with(':')
+            })?;
+            Some((number, Some(code[..at].chars().count() + 1)))
+        });
+        let (line, column) = place.unwrap_or((1, None));
+        self.error(line, column, message)
+    }
+
+    fn ron_error(&self, error: &SpannedError) -> InputError {
+        let end = error.span.end;
+        let line = self.content().lines().nth(end.line.saturating_sub(1)).unwrap_or_default();
+        let nearby = line.chars().skip(end.col.saturating_sub(2)).take(2);
+        let stray = nearby.filter(|c| !c.is_ascii() || c.is_control() && *c != '\t').last();
+        let named = stray.map(|c| format!(", at the character {c:?} (U+{:04X})", u32::from(c)));
+        self.error(end.line, Some(end.col), format!("{}{}", error.code, named.unwrap_or_default()))
+    }
+}
+
+/// Reads a struct of any name as far as its `version`.
+struct FindVersion<'a>(&'a mut Option<u32>);
+
+impl<'de> DeserializeSeed<'de> for FindVersion<'_> {
+    type Value = ();
+
+    fn deserialize<D: de::Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for FindVersion<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("named fields in parentheses, such as `(version: 1, ...)`")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<(), A::Error> {
+        while let Some(name) = fields.next_key::<String>()? {
+            if name == "version" {
+                *self.0 = Some(fields.next_value()?);
+                break;
+            }
+            fields.next_value::<IgnoredAny>()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Tests of the library and the command that need only Rust.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod assembling;
+mod command;
+mod machines;
+mod text;
