@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::assembler::is_name;
-use crate::{Architecture, Cell, Encoding, Instruction, Operand, Program, flow};
+use crate::{Architecture, Cell, Encoding, Instruction, Operand, Output, Program, flow};
 
 impl Architecture {
     /// One instruction as text, with a branch's target as its offset.
@@ -49,6 +49,18 @@ pub fn disassemble(program: &Program, machine: &Architecture) -> String {
     let mut text = String::from(if is_bob { "" } else { ";; pendulum pal file\n" });
     if let Some(entry) = label_at(program.entry).filter(|_| program.entry != 0) {
         text += &format!("        .start {entry}\n");
+    }
+    for output in &program.outputs {
+        match output {
+            Output::Register(register) => text += &format!("        .output r{register}\n"),
+            Output::Memory(name, addresses)
+                if is_name(name) && program.data_at(name).as_ref() == Some(addresses) =>
+            {
+                text += &format!("        .output {name}\n");
+            }
+            // Assembly can name only words that have a label.
+            Output::Memory(..) => {}
+        }
     }
     for address in 0..=program.cells.len() as u64 {
         for name in labels.get(&address).into_iter().flatten() {

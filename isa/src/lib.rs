@@ -40,5 +40,5 @@ pub use image::{ImageError, read_image, write_image};
 pub use instruction::{Instruction, InstructionError};
 pub use interpreter::{Interpreter, State, Stop};
 pub use memory::Memory;
-pub use program::{Cell, Origin, Procedure, Program, SourceFile};
+pub use program::{Cell, Origin, Output, Procedure, Program, SourceFile};
 pub use table::{Group, Op, Operand, Row};

@@ -41,6 +41,15 @@ pub struct Procedure {
     pub addresses: Range<u64>,
 }
 
+/// A result that a program declares. Whatever else it leaves changed is garbage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Output {
+    /// A register.
+    Register(u8),
+    /// Words of memory, with their name.
+    Memory(String, Range<u64>),
+}
+
 /// A program for one machine.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
@@ -56,6 +65,8 @@ pub struct Program {
     pub labels: BTreeMap<String, u64>,
     /// The procedures, in address order and without overlap.
     pub procedures: Vec<Procedure>,
+    /// The declared results.
+    pub outputs: Vec<Output>,
     /// What a fault at an address means in the source language.
     pub fault_messages: BTreeMap<u64, String>,
 }
@@ -75,6 +86,15 @@ impl Program {
     /// The instructions with their addresses.
     pub fn instructions(&self) -> impl DoubleEndedIterator<Item = (u64, &Instruction)> {
         (0..self.cells.len() as u64).filter_map(|at| Some((at, self.instruction(at)?)))
+    }
+
+    /// The data words from a label up to the next label or instruction, if there are any.
+    pub fn data_at(&self, label: &str) -> Option<Range<u64>> {
+        let start = *self.labels.get(label)?;
+        let next_label = self.labels.values().copied().filter(|&at| at > start).min();
+        let is_data = |&at: &u64| matches!(self.cells.get(at as usize), Some(Cell::Data(_)));
+        let last = (start..next_label.unwrap_or(u64::MAX)).take_while(is_data).last()?;
+        Some(start..last + 1)
     }
 
     /// The file and line that `address` came from.

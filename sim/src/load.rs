@@ -139,22 +139,17 @@ fn with_data(
 ) -> Result<Loaded, InputError> {
     for (name, values) in &options.settings {
         let refuse = |cause: String| InputError::new(format!("--set {name}: {cause}"));
-        let Program { cells, labels, .. } = &mut loaded.program;
-        let start = labels.get(name).map_or(cells.len(), |&address| address as usize);
-        let next_label = labels.values().map(|&at| at as usize).filter(|&at| at > start).min();
-        let end = next_label.unwrap_or(cells.len());
-        let room =
-            cells[start..end].iter().take_while(|cell| matches!(cell, Cell::Data(_))).count();
-        if room == 0 {
-            return Err(refuse("the program has no DATA with this label".to_owned()));
-        }
+        let data = loaded.program.data_at(name);
+        let data = data.ok_or_else(|| refuse("the program has no DATA with this label".into()))?;
+        let cells = &mut loaded.program.cells[data.start as usize..data.end as usize];
+        let room = cells.len();
         let values =
             input::parse_words(&Text::new(format!("--set {name}"), values), machine.word())?;
         if !(1..=room).contains(&values.len()) {
             let given = values.len();
             return Err(refuse(format!("{given} values were given, and its DATA holds {room}")));
         }
-        cells[start..].iter_mut().zip(values).for_each(|(cell, value)| *cell = Cell::Data(value));
+        cells.iter_mut().zip(values).for_each(|(cell, value)| *cell = Cell::Data(value));
     }
     Ok(loaded)
 }

@@ -10,12 +10,14 @@ pub(crate) use syntax::is_name;
 use syntax::{Token, Value, tokens};
 
 use crate::{
-    Architecture, Cell, Instruction, InstructionError, Op, Operand, Origin, Program, SourceFile,
-    flow,
+    Architecture, Cell, Instruction, InstructionError, Op, Operand, Origin, Output, Program,
+    SourceFile, flow,
 };
 
 /// The most errors, and the most warnings, that one file reports.
 const MAX_PROBLEMS: usize = 1000;
+/// The most registers and labels that `.output` may name.
+const MAX_OUTPUTS: usize = 256;
 
 /// A program, with what looked wrong in it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +47,7 @@ pub fn assemble(name: &str, text: &str, machine: &Architecture) -> Result<Assemb
     if assembler.find_labels(&text) {
         assembler.fill_cells(&text);
     }
-    let Assembler { mut program, labels, mut errors, mut warnings, .. } = assembler;
+    let Assembler { mut program, mut errors, mut warnings, .. } = assembler;
     if !errors.is_empty() {
         errors.sort_by_key(|problem| (problem.line, problem.column));
         if let Some(last) = errors.get_mut(MAX_PROBLEMS) {
@@ -54,7 +56,6 @@ pub fn assemble(name: &str, text: &str, machine: &Architecture) -> Result<Assemb
         return Err(AssemblyError { file: name.to_owned(), problems: errors });
     }
     warnings.sort_by_key(|problem| (problem.line, problem.column));
-    program.labels = labels.iter().map(|(&name, label)| (name.to_owned(), label.address)).collect();
     program.procedures = flow::procedures(&program, machine.word());
     program.files.push(SourceFile { name: name.to_owned(), text });
     Ok(Assembly { program, warnings })
@@ -71,6 +72,7 @@ struct Assembler<'a> {
     program: Program,
     labels: HashMap<&'a str, Label>,
     start: Option<Token<'a>>,
+    outputs: Vec<Token<'a>>,
     /// The column of each cell's first word.
     columns: Vec<u32>,
     errors: Vec<Problem>,
@@ -99,6 +101,7 @@ impl<'a> Assembler<'a> {
             program: Program::default(),
             labels: HashMap::new(),
             start: None,
+            outputs: Vec::new(),
             columns: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
@@ -171,7 +174,10 @@ impl<'a> Assembler<'a> {
                 }
             }
         }
+        let labels = self.labels.iter().map(|(&name, label)| (name.to_owned(), label.address));
+        self.program.labels = labels.collect();
         self.set_entry();
+        self.set_outputs();
         if self.errors.is_empty() && self.program.instructions().next().is_none() {
             self.errors.push(Problem { line: 1, column: 1, cause: Cause::NoInstructions });
         }
@@ -189,6 +195,14 @@ impl<'a> Assembler<'a> {
     }
 
     fn directive(&mut self, head: Token, mut operands: impl Iterator<Item = Token<'a>>) {
+        if head.text.eq_ignore_ascii_case(".output") {
+            let before = self.outputs.len();
+            self.outputs.extend(operands.take(MAX_OUTPUTS + 1 - before));
+            if self.outputs.len() == before || self.outputs.len() > MAX_OUTPUTS {
+                self.refuse(head, Cause::BadOutput(MAX_OUTPUTS));
+            }
+            return;
+        }
         if !head.text.eq_ignore_ascii_case(".start") {
             return self.refuse(head, Cause::UnknownDirective(head.quoted()));
         }
@@ -206,6 +220,17 @@ impl<'a> Assembler<'a> {
             address.filter(|&at| self.program.instruction(at).is_some()).ok_or(Cause::BadStart)
         });
         self.program.entry = self.note(token, entry).unwrap_or(0);
+    }
+
+    fn set_outputs(&mut self) {
+        for token in std::mem::take(&mut self.outputs) {
+            let output = match self.program.data_at(token.text) {
+                Some(addresses) => Ok(Output::Memory(token.text.to_owned(), addresses)),
+                None => token.register(self.machine.registers()).map(Output::Register),
+            };
+            let output = self.note(token, output.map_err(|_| Cause::BadOutput(MAX_OUTPUTS)));
+            self.program.outputs.extend(output);
+        }
     }
 
     fn data(&mut self, head: Token, operands: impl Iterator<Item = Token<'a>>) {

@@ -23,7 +23,7 @@ pub enum Cause {
     StrayCharacter(char),
     #[error("unknown mnemonic `{0}`")]
     UnknownMnemonic(String),
-    #[error("unknown directive `{0}`: the only one is `.start`")]
+    #[error("unknown directive `{0}`: there are `.start` and `.output`")]
     UnknownDirective(String),
     #[error("`{0}` is not a label: a label starts with a letter or `_`")]
     BadLabel(String),
@@ -35,6 +35,8 @@ pub enum Cause {
     RepeatedStart(u32),
     #[error("`.start` takes one label or address, which must be that of an instruction")]
     BadStart,
+    #[error("`.output` takes from 1 to {0} registers and labels of DATA")]
+    BadOutput(usize),
     #[error("DATA needs a value")]
     EmptyData,
     #[error("wrong number of operands ({found}): write `{}`", usage(*.op))]
