@@ -24,8 +24,14 @@ macro_rules! example {
 }
 
 /// In the order in which they are listed.
-const EXAMPLES: &[Example] =
-    &[Example { machine: Some("bob16"), ..example!("assembly", "fibonacci.bob") }];
+const EXAMPLES: &[Example] = &[
+    example!("assembly", "primes.pal"),
+    Example { machine: Some("bob16"), ..example!("assembly", "fibonacci.bob") },
+    example!("assembly", "cube.pal"),
+    example!("assembly", "ones_reversible.pal"),
+    example!("assembly", "ones_irreversible.pal"),
+    example!("assembly", "totals.pal"),
+];
 
 impl Example {
     /// Every example.

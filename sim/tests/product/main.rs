@@ -5,5 +5,6 @@ mod common;
 
 mod assembling;
 mod command;
+mod examples;
 mod machines;
 mod text;
