@@ -1,7 +1,7 @@
 //! Why a trace could not be written or read.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Why a trace could not be written or read.
 #[derive(Debug, thiserror::Error)]
@@ -33,4 +33,14 @@ pub enum TraceError {
         /// What is wrong.
         cause: String,
     },
+}
+
+impl TraceError {
+    pub(crate) fn refused(path: &Path, cause: impl Into<String>) -> Self {
+        Self::Refused { path: path.to_owned(), line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::Write { path: path.to_owned(), cause }
+    }
 }

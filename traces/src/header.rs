@@ -25,6 +25,9 @@ pub struct Header {
 }
 
 impl Header {
+    /// The most meters, of both sorts together, that a stored trace may have.
+    pub const MAX_METERS: usize = 256;
+
     /// The hardware units that have a meter, in order of first use.
     pub fn units(&self) -> Vec<&str> {
         let toggling = self.toggle_meters.iter().map(|meter| meter.unit.as_str());

@@ -7,8 +7,10 @@ mod energy;
 mod error;
 mod header;
 mod record;
+mod store;
 
 pub use energy::*;
 pub use error::TraceError;
 pub use header::*;
 pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};
+pub use store::*;

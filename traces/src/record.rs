@@ -69,6 +69,15 @@ impl Slot {
     pub fn is_backward(self) -> bool {
         self.0 & Self::BACKWARD != 0
     }
+
+    #[inline]
+    pub(crate) fn to_key(self) -> u64 {
+        self.0.into()
+    }
+
+    pub(crate) fn from_key(key: u64) -> Self {
+        Self(key as u32)
+    }
 }
 
 /// Consecutive cycles. Meters are in the order of the run's [`Header`].
@@ -144,21 +153,42 @@ impl Batch {
     /// of the nearest one while the pipeline fills or drains.
     #[inline]
     pub fn pc(&self, row: usize) -> u32 {
-        let [fetch, read, execute, write, unfetch] = self.stages(row);
-        [execute, read, write, fetch, unfetch].into_iter().find_map(Slot::address).unwrap_or(0)
+        let holds = |stage: Stage| self.fetched[row + Self::HISTORY - stage as usize].address();
+        let others = [Stage::Read, Stage::Write, Stage::Fetch, Stage::Unfetch];
+        holds(Stage::Execute).or_else(|| others.into_iter().find_map(holds)).unwrap_or(0)
     }
 
     /// A copy of the cycles that lie in `cycles`.
     pub fn window(&self, cycles: &Range<u64>) -> Self {
+        let mut window = Self::new(0, 0);
+        window.append(self, self.rows_in(cycles));
+        window
+    }
+
+    pub(crate) fn rows_in(&self, cycles: &Range<u64>) -> Range<usize> {
         let row = |cycle: u64| cycle.saturating_sub(self.first_cycle).min(self.len() as u64);
-        let rows = row(cycles.start) as usize..row(cycles.end.max(cycles.start)) as usize;
-        let cut = |columns: &[Vec<u32>]| columns.iter().map(|c| c[rows.clone()].to_vec()).collect();
-        Self {
-            first_cycle: self.first_cycle + rows.start as u64,
-            fetched: self.fetched[rows.start..rows.end + Self::HISTORY].to_vec(),
-            toggles: cut(&self.toggles),
-            erasures: cut(&self.erasures),
+        row(cycles.start) as usize..row(cycles.end.max(cycles.start)) as usize
+    }
+
+    /// Appends `rows` of `other`, from which an empty batch also takes its start and its meters.
+    pub(crate) fn append(&mut self, other: &Self, rows: Range<usize>) {
+        if self.is_empty() {
+            self.first_cycle = other.first_cycle + rows.start as u64;
+            self.fetched.clear();
+            self.fetched.extend_from_slice(&other.fetched[rows.start..][..Self::HISTORY]);
+            self.toggles.resize(other.toggles.len(), Vec::new());
+            self.erasures.resize(other.erasures.len(), Vec::new());
         }
+        self.fetched.extend_from_slice(&other.stage(Stage::Fetch)[rows.clone()]);
+        let columns = self.toggles.iter_mut().chain(&mut self.erasures);
+        for (column, more) in columns.zip(other.meters()) {
+            column.extend_from_slice(&more[rows.clone()]);
+        }
+    }
+
+    /// Every meter's column, toggle meters first.
+    pub(crate) fn meters(&self) -> impl Iterator<Item = &Vec<u32>> {
+        self.toggles.iter().chain(&self.erasures)
     }
 }
 
@@ -202,15 +232,7 @@ impl<A: Sink, B: Sink> Sink for (A, B) {
 /// Keeps every cycle in memory. An empty batch takes its start and its meters from the first one.
 impl Sink for Batch {
     fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        if self.is_empty() {
-            self.clone_from(batch);
-            return Ok(());
-        }
-        self.fetched.extend_from_slice(batch.stage(Stage::Fetch));
-        let columns = self.toggles.iter_mut().chain(&mut self.erasures);
-        for (column, more) in columns.zip(batch.toggles.iter().chain(&batch.erasures)) {
-            column.extend_from_slice(more);
-        }
+        self.append(batch, 0..batch.len());
         Ok(())
     }
 }
@@ -246,6 +268,14 @@ impl Totals {
         self.cycles += other.cycles;
         add_each(&mut self.toggles, other.toggles.iter().copied());
         add_each(&mut self.erasures, other.erasures.iter().copied());
+    }
+
+    /// One meter's count. Toggle meters are numbered first.
+    pub(crate) fn count(&self, meter: usize) -> u64 {
+        match meter.checked_sub(self.toggles.len()) {
+            None => self.toggles[meter],
+            Some(erasure) => self.erasures.get(erasure).copied().unwrap_or(0),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod prices;
 mod ramp;
 mod technology;
 
+pub(crate) use prices::Tariff;
 pub use prices::{Energy, Prices};
 pub use ramp::{landauer_joules_per_bit, ramp_joules};
 pub use technology::{Activity, Drive, OperatingPoint, Technology, TechnologyError};

@@ -59,11 +59,7 @@ impl Tariff {
 }
 
 fn sum_of(totals: &Totals, meters: &[usize]) -> u64 {
-    let count = |meter: usize| match meter.checked_sub(totals.toggles.len()) {
-        None => totals.toggles[meter],
-        Some(erasure) => totals.erasures.get(erasure).copied().unwrap_or(0),
-    };
-    meters.iter().map(|&meter| count(meter)).sum()
+    meters.iter().map(|&meter| totals.count(meter)).sum()
 }
 
 /// The price of every count of one machine at one operating point.

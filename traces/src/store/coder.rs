@@ -1,0 +1,199 @@
+//! Turns rows into dictionary codes.
+//!
+//! A column takes few distinct values, and many columns depend on the same count. So each count is
+//! numbered once, and only its distinct values are ever priced, formatted or stored.
+
+use super::Rows;
+use super::columns::{Column, Content, columns, slot_text};
+use crate::energy::Tariff;
+use crate::{Batch, Header, Slot, SourceMap, Stage};
+
+/// What decides a column's value in a row.
+#[derive(Clone, Debug, PartialEq)]
+enum Key {
+    Span,
+    /// The address, doubled, and 1 more if Execute holds that instruction.
+    Pc,
+    Stage(Stage),
+    Count(Vec<usize>),
+    /// The bits of a figure that depends on several counts.
+    Figure(Tariff),
+}
+
+/// Numbers the distinct keys of some columns in order of appearance.
+pub(super) struct Coder {
+    key: Key,
+    /// The key of each code.
+    keys: Vec<u64>,
+    small: Vec<u32>,
+    large: foldhash::HashMap<u64, u32>,
+    scratch: Vec<u64>,
+    /// The code of each of the last rows.
+    pub codes: Vec<u32>,
+}
+
+impl Coder {
+    const SMALL_KEYS: u64 = 1 << 16;
+    const UNSEEN: u32 = u32::MAX;
+
+    fn new(key: Key) -> Self {
+        let (keys, small, large, scratch, codes) = Default::default();
+        Self { key, keys, small, large, scratch, codes }
+    }
+
+    /// The number of codes given out.
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    pub fn encode(&mut self, rows: Rows) {
+        let mut keys = std::mem::take(&mut self.scratch);
+        let mut codes = std::mem::take(&mut self.codes);
+        self.key.of(rows, &mut keys);
+        codes.resize(keys.len(), 0);
+        for (code, &key) in codes.iter_mut().zip(&keys) {
+            *code = match usize::try_from(key).ok().and_then(|key| self.small.get(key)) {
+                Some(&known) if known != Self::UNSEEN => known,
+                _ => self.look_further(key),
+            };
+        }
+        (self.scratch, self.codes) = (keys, codes);
+    }
+
+    #[inline(never)]
+    fn look_further(&mut self, key: u64) -> u32 {
+        let code = if key < Self::SMALL_KEYS {
+            self.small.resize(self.small.len().max(key as usize + 1), Self::UNSEEN);
+            &mut self.small[key as usize]
+        } else {
+            self.large.entry(key).or_insert(Self::UNSEEN)
+        };
+        if *code == Self::UNSEEN {
+            *code = self.keys.len() as u32;
+            self.keys.push(key);
+        }
+        *code
+    }
+}
+
+impl Key {
+    fn of(&self, rows: Rows, keys: &mut Vec<u64>) {
+        keys.clear();
+        let each = 0..rows.len();
+        match (self, rows) {
+            (Self::Span, _) => keys.extend(each.map(|row| rows.span(row))),
+            (Self::Pc, Rows::Cycles(batch)) => {
+                let key = |(row, slot): (usize, &Slot)| match slot.address() {
+                    Some(address) => u64::from(address) << 1 | 1,
+                    None => u64::from(batch.pc(row)) << 1,
+                };
+                keys.extend(batch.stage(Stage::Execute).iter().enumerate().map(key));
+            }
+            (Self::Pc, Rows::Sums(sums)) => keys.extend(sums.iter().map(|s| u64::from(s.pc) << 1)),
+            (Self::Stage(stage), Rows::Cycles(batch)) => {
+                keys.extend(batch.stage(*stage).iter().map(|slot| slot.to_key()));
+            }
+            (Self::Stage(_), Rows::Sums(_)) => keys.resize(rows.len(), Slot::EMPTY.to_key()),
+            (Self::Count(meters), _) => rows.count(meters, keys),
+            (Self::Figure(tariff), _) => {
+                let mut counts = vec![Vec::new(); tariff.terms.len()];
+                for (counts, (_, meters)) in counts.iter_mut().zip(&tariff.terms) {
+                    rows.count(meters, counts);
+                }
+                let figure = |row| tariff.apply(rows.span(row), counts.iter().map(|n| n[row]));
+                keys.extend(each.map(|row| figure(row).to_bits()));
+            }
+        }
+    }
+}
+
+/// One value of a column.
+pub(super) enum Cell {
+    Count(u64),
+    Figure(f64),
+    Text(String),
+}
+
+/// The columns of a group of rows, and the coders that they share.
+pub(super) struct Layout {
+    /// Each column, with the position of its coder.
+    pub columns: Vec<(Column, usize)>,
+    pub coders: Vec<Coder>,
+    erasing: bool,
+    rows: usize,
+}
+
+impl Layout {
+    /// Bounds on a group, which keep memory flat.
+    const MAX_ROWS: usize = 32 * Batch::CYCLES;
+    const MAX_CODES: usize = 1 << 18;
+
+    /// A layout for `rows` and, as long as it [takes](Layout::takes) them, the rows that follow.
+    pub fn new(header: &Header, rows: Rows) -> Self {
+        let (summed, erasing) = (matches!(rows, Rows::Sums(_)), erases(rows));
+        // While nothing is erased, a figure usually depends on one count and can share its codes.
+        let counts = |meter: &usize| erasing || *meter < header.toggle_meters.len();
+        let mut layout = Self { columns: Vec::new(), coders: Vec::new(), erasing, rows: 0 };
+        for mut column in columns(header, summed) {
+            let key = match &mut column.content {
+                Content::Span => Key::Span,
+                Content::Pc | Content::Line | Content::Instruction => Key::Pc,
+                Content::Stage(stage) => Key::Stage(*stage),
+                Content::Count(meters) => {
+                    Key::Count(meters.iter().copied().filter(counts).collect())
+                }
+                Content::Priced(tariff) => {
+                    tariff.terms.retain(|(_, meters)| meters.iter().any(counts));
+                    match tariff.terms.as_slice() {
+                        [] if !summed => Key::Count(Vec::new()),
+                        [(_, meters)] if !summed => Key::Count(meters.clone()),
+                        _ => Key::Figure(tariff.clone()),
+                    }
+                }
+            };
+            let coder = layout.coders.iter().position(|known| known.key == key);
+            let coder = coder.unwrap_or_else(|| {
+                layout.coders.push(Coder::new(key));
+                layout.coders.len() - 1
+            });
+            layout.columns.push((column, coder));
+        }
+        layout
+    }
+
+    /// Takes `rows` into this group, unless they need a new one.
+    pub fn takes(&mut self, rows: Rows) -> bool {
+        self.rows += rows.len();
+        let codes: usize = self.coders.iter().map(Coder::len).sum();
+        self.rows < Self::MAX_ROWS && codes < Self::MAX_CODES && (self.erasing || !erases(rows))
+    }
+
+    /// The values of one column's codes, from the code `first` on.
+    pub fn cells(&self, at: usize, first: usize, source: &SourceMap) -> impl Iterator<Item = Cell> {
+        let (column, coder) = &self.columns[at];
+        let coder = &self.coders[*coder];
+        coder.keys[first..].iter().map(move |&key| {
+            let instruction = || source.instruction((key >> 1) as u32);
+            match (&column.content, &coder.key) {
+                (Content::Span | Content::Count(_), _) => Cell::Count(key),
+                (Content::Pc, _) => Cell::Count(key >> 1),
+                (Content::Line, _) => Cell::Count(instruction().map_or(0, |at| at.line.into())),
+                (Content::Instruction, _) => {
+                    let executing = instruction().filter(|_| key & 1 == 1);
+                    Cell::Text(executing.map(|at| at.text.clone()).unwrap_or_default())
+                }
+                (Content::Stage(_), _) => Cell::Text(slot_text(Slot::from_key(key), source)),
+                (Content::Priced(_), Key::Figure(_)) => Cell::Figure(f64::from_bits(key)),
+                (Content::Priced(tariff), _) => Cell::Figure(tariff.apply(1, [key].into_iter())),
+            }
+        })
+    }
+}
+
+fn erases(rows: Rows) -> bool {
+    let any = |column: &Vec<u32>| column.iter().fold(0, |any, count| any | count) != 0;
+    match rows {
+        Rows::Cycles(batch) => batch.erasures.iter().any(any),
+        Rows::Sums(_) => true,
+    }
+}

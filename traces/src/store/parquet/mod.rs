@@ -1,0 +1,12 @@
+//! Parquet: compressed columns, with the description in the file's key-value metadata.
+
+mod pages;
+mod read;
+mod write;
+
+pub(super) use read::open;
+pub(super) use write::ParquetEncoder;
+
+const VERSION_KEY: &str = "adiabat.version";
+const STATUS_KEY: &str = "adiabat.status";
+const ABOUT_KEY: &str = "adiabat.trace";

@@ -1,0 +1,177 @@
+//! Gathers pages into row groups, and row groups into a file.
+
+use std::io;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::basic::{Compression, Encoding, LogicalType, PageType, Repetition, Type as Physical};
+use parquet::column::page::PageWriter;
+use parquet::column::writer::ColumnCloseResult;
+use parquet::errors::ParquetError;
+use parquet::file::metadata::{ColumnChunkMetaData, ColumnChunkMetaDataBuilder, KeyValue};
+use parquet::file::properties::WriterProperties;
+use parquet::file::statistics::Statistics;
+use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
+use parquet::schema::types::Type;
+use rayon::prelude::*;
+
+use super::pages::{PageMaker, SharedPage};
+use super::{ABOUT_KEY, STATUS_KEY, VERSION_KEY};
+use crate::store::about::About;
+use crate::store::coder::Layout;
+use crate::store::columns::{CYCLE, Column, Content};
+use crate::store::writer::Encoder;
+use crate::{PendingFile, Rows, SourceMap};
+
+pub(in crate::store) struct ParquetEncoder {
+    file: SerializedFileWriter<PendingFile>,
+    maker: PageMaker,
+    cycle_pages: Vec<SharedPage>,
+    /// The open row group's pages, by coder.
+    code_pages: Vec<(PageMaker, Vec<SharedPage>)>,
+    rows: u64,
+    first_and_last_cycle: (u64, u64),
+}
+
+/// Keeps the system's own words for a full disk.
+fn io_error(error: ParquetError) -> io::Error {
+    match error {
+        ParquetError::External(cause) => match cause.downcast::<io::Error>() {
+            Ok(cause) => *cause,
+            Err(cause) => io::Error::other(cause),
+        },
+        other => io::Error::other(other),
+    }
+}
+
+fn schema(columns: &[Column]) -> Result<Type, ParquetError> {
+    let field = |name: &str, physical, logical| {
+        let field = Type::primitive_type_builder(name, physical).with_logical_type(logical);
+        field.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
+    };
+    let mut fields = vec![field(CYCLE, Physical::INT64, None)?];
+    for Column { name, content } in columns {
+        fields.push(match content {
+            Content::Priced(_) => field(name, Physical::DOUBLE, None)?,
+            Content::Instruction | Content::Stage(_) => {
+                field(name, Physical::BYTE_ARRAY, Some(LogicalType::String))?
+            }
+            _ => field(name, Physical::INT64, None)?,
+        });
+    }
+    Type::group_type_builder("trace").with_fields(fields).build()
+}
+
+impl ParquetEncoder {
+    pub fn start(file: PendingFile, columns: &[Column]) -> io::Result<Box<dyn Encoder>> {
+        let schema = Arc::new(schema(columns).map_err(io_error)?);
+        let properties = Arc::new(WriterProperties::default());
+        Ok(Box::new(Self {
+            file: SerializedFileWriter::new(file, schema, properties).map_err(io_error)?,
+            maker: PageMaker::new()?,
+            cycle_pages: Vec::new(),
+            code_pages: Vec::new(),
+            rows: 0,
+            first_and_last_cycle: (0, 0),
+        }))
+    }
+
+    fn write_group(&mut self, layout: &Layout, source: &SourceMap) -> Result<(), ParquetError> {
+        let descriptors = self.file.schema_descr().columns().to_vec();
+        let describe = |column: usize| ColumnChunkMetaData::builder(descriptors[column].clone());
+        let mut group = self.file.next_row_group()?;
+
+        // With these bounds a query for some cycles skips the other row groups.
+        let (first, last) = self.first_and_last_cycle;
+        let bounds = Statistics::int64(Some(first as i64), Some(last as i64), None, Some(0), false);
+        let cycles = describe(0).set_encodings(vec![Encoding::DELTA_BINARY_PACKED]);
+        let (bytes, close) = chunk(cycles.set_statistics(bounds), self.rows, &self.cycle_pages)?;
+        group.append_column(&bytes, close)?;
+
+        for (at, (_, coder)) in layout.columns.iter().enumerate() {
+            let mut pages = vec![self.maker.dictionary(layout.cells(at, 0, source))?];
+            pages.extend_from_slice(&self.code_pages[*coder].1);
+            let encodings = vec![Encoding::PLAIN, Encoding::RLE_DICTIONARY];
+            let (bytes, close) =
+                chunk(describe(at + 1).set_encodings(encodings), self.rows, &pages)?;
+            group.append_column(&bytes, close)?;
+        }
+        group.close().map(drop)
+    }
+}
+
+/// One column of a row group, as bytes and their description.
+fn chunk(
+    mut metadata: ColumnChunkMetaDataBuilder,
+    rows: u64,
+    pages: &[SharedPage],
+) -> Result<(Bytes, ColumnCloseResult), ParquetError> {
+    let mut bytes = TrackedWrite::new(Vec::new());
+    let mut writer = SerializedPageWriter::new(&mut bytes);
+    let (mut plain_bytes, mut data_offset) = (0, 0);
+    for page in pages {
+        let written = writer.write_page(page.clone().into())?;
+        plain_bytes += written.uncompressed_size;
+        if written.page_type == PageType::DICTIONARY_PAGE {
+            metadata = metadata.set_dictionary_page_offset(Some(0));
+            data_offset = written.bytes_written;
+        }
+    }
+    let bytes = Bytes::from(bytes.into_inner()?);
+    let metadata = metadata
+        .set_compression(Compression::ZSTD(Default::default()))
+        .set_num_values(rows as i64)
+        .set_data_page_offset(data_offset as i64)
+        .set_total_compressed_size(bytes.len() as i64)
+        .set_total_uncompressed_size(plain_bytes as i64)
+        .build()?;
+    let close = ColumnCloseResult {
+        bytes_written: bytes.len() as u64,
+        rows_written: rows,
+        metadata,
+        bloom_filter: None,
+        column_index: None,
+        offset_index: None,
+    };
+    Ok((bytes, close))
+}
+
+impl Encoder for ParquetEncoder {
+    fn write(&mut self, layout: &mut Layout, rows: Rows, _: &SourceMap) -> io::Result<()> {
+        if self.rows == 0 {
+            self.first_and_last_cycle.0 = rows.cycle(0);
+        }
+        self.first_and_last_cycle.1 = rows.cycle(rows.len() - 1);
+        self.rows += rows.len() as u64;
+        self.cycle_pages.push(self.maker.progression(rows.cycle(0), rows.span(0), rows.len())?);
+        while self.code_pages.len() < layout.coders.len() {
+            self.code_pages.push((PageMaker::new()?, Vec::new()));
+        }
+        let coders = layout.coders.par_iter_mut().zip(&mut self.code_pages);
+        coders.try_for_each(|(coder, (maker, pages))| {
+            coder.encode(rows);
+            pages.push(maker.codes(&coder.codes, coder.len())?);
+            Ok(())
+        })
+    }
+
+    fn end_group(&mut self, layout: &Layout, source: &SourceMap) -> io::Result<()> {
+        self.write_group(layout, source).map_err(io_error)?;
+        self.rows = 0;
+        self.cycle_pages.clear();
+        self.code_pages.iter_mut().for_each(|(_, pages)| pages.clear());
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, about: &About) -> io::Result<PendingFile> {
+        let entries = [
+            (VERSION_KEY, about.version.to_string()),
+            (STATUS_KEY, about.ending.status.name().to_owned()),
+            (ABOUT_KEY, serde_json::to_string(about)?),
+        ];
+        for (key, value) in entries {
+            self.file.append_key_value_metadata(KeyValue::new(key.to_owned(), value));
+        }
+        self.file.into_inner().map_err(io_error)
+    }
+}

@@ -1,0 +1,119 @@
+//! The rows of a stored trace: single cycles, or sums over several.
+
+use std::num::NonZeroU64;
+use std::ops::Range;
+
+use crate::{Batch, Totals};
+
+/// Which cycles a file keeps, and how many go into a row.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Selection {
+    /// The cycles to keep.
+    pub window: Range<u64>,
+    /// The cycles in each row, but for the last, which takes what is left.
+    pub cycles_per_row: NonZeroU64,
+}
+
+impl Default for Selection {
+    /// Every cycle, in a row of its own.
+    fn default() -> Self {
+        Self { window: 0..u64::MAX, cycles_per_row: NonZeroU64::MIN }
+    }
+}
+
+/// A row that adds up several cycles.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sum {
+    /// The first cycle.
+    pub cycle: u64,
+    /// The `pc` of the first cycle.
+    pub pc: u32,
+    /// The cycles' counts.
+    pub totals: Totals,
+}
+
+/// Consecutive rows of a trace.
+#[derive(Clone, Copy, Debug)]
+pub enum Rows<'a> {
+    /// A row for each cycle.
+    Cycles(&'a Batch),
+    /// A row for several.
+    Sums(&'a [Sum]),
+}
+
+impl Rows<'_> {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Cycles(batch) => batch.len(),
+            Self::Sums(sums) => sums.len(),
+        }
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The first cycle of `row`.
+    pub fn cycle(&self, row: usize) -> u64 {
+        match self {
+            Self::Cycles(batch) => batch.first_cycle + row as u64,
+            Self::Sums(sums) => sums[row].cycle,
+        }
+    }
+
+    /// The `pc` of the first cycle of `row`.
+    #[inline]
+    pub fn pc(&self, row: usize) -> u32 {
+        match self {
+            Self::Cycles(batch) => batch.pc(row),
+            Self::Sums(sums) => sums[row].pc,
+        }
+    }
+
+    /// Adds the counts of `rows` to `totals`.
+    pub fn add_to(&self, totals: &mut Totals, rows: Range<usize>) {
+        match self {
+            Self::Cycles(batch) => totals.add_rows(batch, rows),
+            Self::Sums(sums) => sums[rows].iter().for_each(|sum| totals.add(&sum.totals)),
+        }
+    }
+
+    /// The rows whose first cycle lies in `cycles`.
+    pub(crate) fn starting_in(&self, cycles: &Range<u64>) -> Range<usize> {
+        match self {
+            Self::Cycles(batch) => batch.rows_in(cycles),
+            Self::Sums(sums) => {
+                let row = |cycle: u64| sums.partition_point(|sum| sum.cycle < cycle);
+                row(cycles.start)..row(cycles.end.max(cycles.start))
+            }
+        }
+    }
+
+    /// The number of cycles in `row`.
+    #[inline]
+    pub(crate) fn span(&self, row: usize) -> u64 {
+        match self {
+            Self::Cycles(_) => 1,
+            Self::Sums(sums) => sums[row].totals.cycles,
+        }
+    }
+
+    /// Sets `counts` to what `meters` counted together in each row.
+    pub(crate) fn count(&self, meters: &[usize], counts: &mut Vec<u64>) {
+        counts.clear();
+        match self {
+            Self::Cycles(batch) => {
+                counts.resize(batch.len(), 0);
+                for column in meters.iter().filter_map(|&meter| batch.meters().nth(meter)) {
+                    counts.iter_mut().zip(column).for_each(|(sum, &n)| *sum += u64::from(n));
+                }
+            }
+            Self::Sums(sums) => {
+                let count = |sum: &Sum| meters.iter().map(|&at| sum.totals.count(at)).sum::<u64>();
+                counts.extend(sums.iter().map(count));
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The crate through its public interface, on made-up runs.
+
+mod damage;
+mod formats;
+mod sample;
