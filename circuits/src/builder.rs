@@ -78,6 +78,23 @@ impl Builder {
         self.end_false(&lines);
     }
 
+    /// Lends `body` an ancilla that holds the XOR of `terms`, each a product of controls.
+    ///
+    /// `body` must leave the terms as it found them.
+    pub fn parity(
+        &mut self,
+        name: &str,
+        terms: &[impl AsRef<[Control]>],
+        body: impl FnOnce(&mut Self, Line),
+    ) {
+        self.borrow(name, 1, |builder, flag| {
+            builder.conjugate(
+                |builder| terms.iter().for_each(|term| builder.flip(term.as_ref(), flag[0])),
+                |builder| body(builder, flag[0]),
+            );
+        });
+    }
+
     /// Appends a gate to the current unit, under the current enables.
     pub fn gate(&mut self, controls: &[Control], action: Action) {
         let controls = [&self.enables, controls].concat();

@@ -26,8 +26,12 @@ mod builder;
 mod depth;
 mod evaluate;
 mod gate;
+pub mod generators;
 mod meters;
 mod netlist;
+pub mod packed;
+mod plan;
+pub mod sliced;
 mod table;
 
 pub use adders::Adder;
