@@ -94,11 +94,24 @@ impl Netlist {
         meters: &Meters,
         tally: &mut Tally,
     ) -> Result<(), Violation> {
+        self.evaluate_observed(lines, meters, tally, |_, _, _| {})
+    }
+
+    /// As [`Netlist::evaluate_metered`], and tells `observe` of each clocked gate: its position,
+    /// what its targets held, and which of them changed (bit i for target i).
+    pub fn evaluate_observed(
+        &self,
+        lines: &mut Lines,
+        meters: &Meters,
+        tally: &mut Tally,
+        mut observe: impl FnMut(usize, u16, u16),
+    ) -> Result<(), Violation> {
         for (at, gate) in self.gates().iter().enumerate() {
             if !lines.enables(gate) {
                 continue;
             }
             let changed = lines.apply(gate).ok_or(Violation { gate: at })?;
+            observe(at, lines.read(gate.targets()) as u16 ^ changed, changed);
             if let Some(meter) = meters.toggle_meter_of(at) {
                 tally.toggles[meter] += changed.count_ones();
             }

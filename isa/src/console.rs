@@ -20,6 +20,13 @@ pub struct Console {
     bytes: Vec<u8>,
 }
 
+/// A point in a console's output, to go back to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ConsoleMark {
+    expect: Expect,
+    length: usize,
+}
+
 impl Console {
     /// The type word before a signed decimal number.
     pub const SIGNED: u64 = 0;
@@ -70,6 +77,17 @@ impl Console {
     /// Everything printed so far.
     pub fn text(&self) -> String {
         String::from_utf8_lossy(&self.bytes).into_owned()
+    }
+
+    /// The present point in the output.
+    pub fn mark(&self) -> ConsoleMark {
+        ConsoleMark { expect: self.expect, length: self.bytes.len() }
+    }
+
+    /// Takes back everything sent since `mark`.
+    pub fn rewind(&mut self, mark: ConsoleMark) {
+        self.expect = mark.expect;
+        self.bytes.truncate(mark.length);
     }
 
     fn print(&mut self, text: String) {

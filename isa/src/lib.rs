@@ -31,7 +31,7 @@ mod table;
 
 pub use architecture::{Architecture, ArchitectureError, Word};
 pub use assembler::{Assembly, AssemblyError, Cause, Problem, assemble};
-pub use console::Console;
+pub use console::{Console, ConsoleMark};
 pub use devices::{Devices, Ports};
 pub use disassembler::disassemble;
 pub use encoding::{Encoding, Field, Layout, Pattern};

@@ -1,12 +1,19 @@
 //! A cycle-level, gate-level simulator of an adiabatic reversible CPU.
 
+mod cpu;
 mod diagnostic;
+mod engine;
 mod input;
 mod load;
 mod machine;
 pub mod text;
 
+pub use cpu::{Cpu, Units};
 pub use diagnostic::{Diagnostic, InputError};
+pub use engine::{
+    Cause, Engine, Erased, Exchange, Fault, Outcome, Processor, RewindError, RunError, Simulation,
+    Step,
+};
 pub use input::parse_words;
 pub use load::{Language, LoadOptions, Loaded, ProgramSource};
 pub use machine::Machine;

@@ -37,6 +37,13 @@ impl Slice {
         self.0[lane % 4] >> (lane / 4) & 1 == 1
     }
 
+    /// In each lane the value of the next one, and 0 in the last.
+    #[inline]
+    pub fn next_lanes(self) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([b, c, d, a >> 1])
+    }
+
     /// Whether every lane is 0.
     #[inline]
     pub fn is_zero(self) -> bool {

@@ -6,5 +6,6 @@ mod common;
 mod assembling;
 mod command;
 mod examples;
+mod hardware;
 mod machines;
 mod text;

@@ -1,0 +1,79 @@
+//! A stretch of cycles: what was predicted for it, and what the gates made of it.
+
+use adiabat_circuits::{Lines, Meters};
+use adiabat_isa::State;
+use adiabat_traces::{Batch, Slot, Totals};
+
+use crate::engine::Exchange;
+
+/// The cycles in which a lane fills its pipeline before its slice begins.
+///
+/// The state between cycles depends only on the registers and the last four slots. One more is
+/// needed when the oldest of those is a second fetch.
+pub(super) const WARM_UP: usize = Batch::HISTORY + 1;
+/// The cycles from an instruction's fetch to its use of a port.
+pub(super) const PORT_DELAY: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum PortUse {
+    Exchange(Exchange),
+    Read { backward: bool, value: u64 },
+    Show(u64),
+    Emit(u64),
+}
+
+/// What the interpreter did over some cycles.
+#[derive(Debug, Default)]
+pub(super) struct Log {
+    /// What each cycle fetches, from [`WARM_UP`] cycles before the first.
+    pub slots: Vec<Slot>,
+    /// Each use of a port, with its instruction's position in `slots`.
+    pub port_uses: Vec<(usize, PortUse)>,
+    /// For each lane, the state before the first whole instruction of its warm-up.
+    pub checkpoints: Vec<State>,
+}
+
+impl Log {
+    /// The position in `port_uses` of the first use by `slots[slot..]`.
+    pub fn first_use_from(&self, slot: usize) -> usize {
+        self.port_uses.partition_point(|&(by, _)| by < slot)
+    }
+
+    /// The uses of ports in the cycles from `start` to `end`, counted from the first.
+    pub fn uses_in(&self, start: usize, end: usize) -> impl DoubleEndedIterator<Item = &PortUse> {
+        let [start, end] = [start, end].map(|at| self.first_use_from(at + WARM_UP - PORT_DELAY));
+        self.port_uses[start..end].iter().map(|(_, port_use)| port_use)
+    }
+}
+
+/// A job's buffers are used again for a later one.
+#[derive(Debug)]
+pub(super) struct Job {
+    pub lanes: usize,
+    /// The cycles of each lane.
+    pub steps: usize,
+    pub log: Log,
+    pub batch: Batch,
+    pub totals: Totals,
+    /// The lines before the first cycle and after the last, if the gates bore the log out.
+    pub proof: Option<(Lines, Lines)>,
+}
+
+impl Job {
+    pub fn new(meters: &Meters) -> Self {
+        let batch = Batch::new(meters.toggles().len(), meters.erasures().len());
+        Self {
+            lanes: 0,
+            steps: 0,
+            log: Log::default(),
+            batch,
+            totals: Totals::default(),
+            proof: None,
+        }
+    }
+
+    /// The uses of ports in this job's cycles. The log also has those just before and after.
+    pub fn own_port_uses(&self) -> impl DoubleEndedIterator<Item = &PortUse> {
+        self.log.uses_in(0, self.lanes * self.steps)
+    }
+}
