@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::{Action, Bus, Control, Gate, Line, LineInfo, Netlist, NetlistError, Primitive};
-use crate::{Table, Unit};
+use crate::{Direction, Table, Unit};
 
 /// Builds a [`Netlist`]. Mistakes are reported once, by [`Builder::finish`].
 #[derive(Debug)]
@@ -32,6 +32,7 @@ impl Builder {
                 buses: Vec::new(),
                 units: vec![String::new()],
                 gates: Vec::new(),
+                annotations: Default::default(),
             },
             unit: Unit::default(),
             units_by_path: HashMap::from([(String::new(), Unit::default())]),
@@ -48,7 +49,8 @@ impl Builder {
 
     /// Gives existing lines a name as a bus.
     pub fn name_bus(&mut self, name: impl Into<String>, lines: &[Line]) {
-        self.netlist.buses.push(Bus { name: name.into(), lines: lines.to_vec() });
+        let (name, lines) = (name.into(), lines.to_vec());
+        self.netlist.buses.push(Bus { name, lines, direction: Direction::InOut });
     }
 
     /// Adds a bus of free inputs. Inside a unit, its name starts with the unit's path.
@@ -309,7 +311,7 @@ fn connect(part: &Netlist, ports: &[(&str, &[Line])]) -> Result<Vec<Option<Line>
 }
 
 /// Which lines are surely 0 at the end because the last gate on them says so.
-fn ended_lines(part: &Netlist) -> Vec<bool> {
+pub(crate) fn ended_lines(part: &Netlist) -> Vec<bool> {
     let mut ended: Vec<bool> = vec![false; part.lines().len()];
     for gate in part.gates() {
         let may_be_set = match gate.table() {

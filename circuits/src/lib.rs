@@ -22,21 +22,31 @@
 //! ```
 
 mod adders;
+mod annotations;
 mod builder;
 mod depth;
 mod evaluate;
+mod formats;
+mod four_valued;
 mod gate;
 pub mod generators;
+mod logic;
 mod meters;
+mod meters;
+mod netlist;
 mod netlist;
 pub mod packed;
 mod plan;
+mod quantum_cost;
 pub mod sliced;
 mod table;
 
 pub use adders::Adder;
+pub use annotations::Direction;
 pub use builder::{Builder, Span};
 pub use evaluate::{Lines, Violation};
+pub use formats::{Format, Parsed, Port, ReadError, Verilog, WriteError};
+pub use four_valued::Undefined;
 pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
 pub use meters::{ErasureMeter, Meters, Tally, ToggleMeter};
 pub use netlist::{Bus, LineInfo, Netlist, NetlistError};

@@ -1,6 +1,7 @@
 //! The one netlist type.
 
-use crate::{Gate, Line, Unit};
+use crate::annotations::Annotations;
+use crate::{Direction, Gate, Line, Unit};
 
 /// What a netlist declares about one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,6 +21,8 @@ pub struct Bus {
     pub name: String,
     /// Its lines.
     pub lines: Vec<Line>,
+    /// Whether the name holds where the lines enter, where they leave, or both.
+    pub direction: Direction,
 }
 
 /// Gates over lines, acting in order. Every gate's lines exist and are distinct.
@@ -30,6 +33,7 @@ pub struct Netlist {
     pub(crate) buses: Vec<Bus>,
     pub(crate) units: Vec<String>,
     pub(crate) gates: Vec<Gate>,
+    pub(crate) annotations: Annotations,
 }
 
 /// Why a netlist cannot be built or transformed.
@@ -122,6 +126,7 @@ impl Netlist {
             buses: self.buses.clone(),
             units: self.units.clone(),
             gates,
+            annotations: self.annotations.without_macros(),
         };
         netlist.validate()?;
         Ok(netlist)

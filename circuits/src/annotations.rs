@@ -1,0 +1,177 @@
+//! What a circuit file says beyond its gates: labels, bus directions and macros.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::builder::ended_lines;
+use crate::{Action, Control, Gate, Line, Netlist, NetlistError, Unit};
+
+/// The side of a netlist on which a bus has its name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Direction {
+    /// Both sides.
+    #[default]
+    InOut,
+    /// Where the lines enter.
+    In,
+    /// Where the lines leave.
+    Out,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Annotations {
+    pub input_labels: BTreeMap<Line, String>,
+    pub output_labels: BTreeMap<Line, String>,
+    /// The wanted outputs in the order in which the result is read, if that is not line order.
+    pub result_order: Vec<Line>,
+    pub calls: Vec<Call>,
+}
+
+impl Annotations {
+    pub fn without_macros(&self) -> Self {
+        Self {
+            input_labels: self.input_labels.clone(),
+            output_labels: self.output_labels.clone(),
+            result_order: self.result_order.clone(),
+            calls: Vec::new(),
+        }
+    }
+}
+
+/// Gates that are written, counted and priced as one. Line i of the body is parameter i.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Macro {
+    pub name: String,
+    pub parameters: usize,
+    pub cost: Option<u128>,
+    pub body: Vec<Gate>,
+}
+
+impl Macro {
+    pub fn peres() -> Self {
+        let flip = |controls: &[u32], target: u32| Gate {
+            controls: controls.iter().map(|&line| Line(line).high()).collect(),
+            action: Action::Flip(Line(target)),
+            unit: Unit::default(),
+        };
+        let body = vec![flip(&[0, 1], 2), flip(&[0], 1)];
+        Self { name: "p".to_owned(), parameters: 3, cost: Some(4), body }
+    }
+
+    pub fn inverse_peres() -> Self {
+        let mut peres = Self::peres();
+        peres.body.reverse();
+        Self { name: "pi".to_owned(), ..peres }
+    }
+
+    fn inverse(&self) -> Option<Self> {
+        let (peres, inverse_peres) = (Self::peres(), Self::inverse_peres());
+        let name = match self.name.strip_suffix("_inverse") {
+            _ if *self == peres => inverse_peres.name,
+            _ if *self == inverse_peres => peres.name,
+            Some(original) => original.to_owned(),
+            None => format!("{}_inverse", self.name),
+        };
+        let body = self.body.iter().rev().map(Gate::inverse).collect::<Option<_>>()?;
+        Some(Self { name, body, ..*self })
+    }
+}
+
+/// One use of a macro, whose gates stand in the netlist from `first_gate` on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Call {
+    pub definition: Arc<Macro>,
+    pub operands: Vec<Control>,
+    pub first_gate: usize,
+}
+
+/// One gate as its file counts it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Statement<'a> {
+    Gate(&'a Gate),
+    Call(&'a Call),
+}
+
+impl Netlist {
+    /// What enters on `line`: its label, or else its name.
+    pub fn input_label(&self, line: Line) -> &str {
+        self.annotations.input_labels.get(&line).unwrap_or(&self.lines[line.index()].name)
+    }
+
+    /// What leaves on `line`: its label, or else its name.
+    pub fn output_label(&self, line: Line) -> &str {
+        self.annotations.output_labels.get(&line).unwrap_or(&self.lines[line.index()].name)
+    }
+
+    /// Every line, in declared order.
+    pub fn all_lines(&self) -> impl DoubleEndedIterator<Item = Line> + Clone + use<> {
+        (0..self.lines.len() as u32).map(Line)
+    }
+
+    /// The lines that are not constant, in declared order.
+    pub fn free_inputs(&self) -> Vec<Line> {
+        self.all_lines().filter(|line| self.lines[line.index()].constant.is_none()).collect()
+    }
+
+    /// The lines that are not garbage, in declared order.
+    pub fn wanted_outputs(&self) -> Vec<Line> {
+        self.all_lines().filter(|line| !self.lines[line.index()].garbage).collect()
+    }
+
+    /// The inverse as a circuit of its own, which takes this one's outputs to its inputs.
+    ///
+    /// [`Netlist::inverse`] keeps the lines as declared. Here labels and buses change sides,
+    /// nothing is garbage, and only a line that this netlist ends is a constant.
+    pub fn mirrored(&self) -> Result<Self, NetlistError> {
+        let mut mirror = self.inverse()?;
+        for (info, ended) in mirror.lines.iter_mut().zip(ended_lines(self)) {
+            (info.constant, info.garbage) = (ended.then_some(false), false);
+        }
+        for bus in &mut mirror.buses {
+            bus.direction = match bus.direction {
+                Direction::InOut => Direction::InOut,
+                Direction::In => Direction::Out,
+                Direction::Out => Direction::In,
+            };
+        }
+        let mut inverses: HashMap<*const Macro, Option<Arc<Macro>>> = HashMap::new();
+        let calls = self.annotations.calls.iter().rev().filter_map(|call| {
+            let inverse = inverses.entry(Arc::as_ptr(&call.definition));
+            let definition = inverse.or_insert_with(|| call.definition.inverse().map(Arc::new));
+            let first_gate = self.gates.len() - call.first_gate - call.definition.body.len();
+            Some(Call {
+                definition: definition.clone()?,
+                operands: call.operands.clone(),
+                first_gate,
+            })
+        });
+        mirror.annotations = Annotations {
+            input_labels: self.annotations.output_labels.clone(),
+            output_labels: self.annotations.input_labels.clone(),
+            result_order: Vec::new(),
+            calls: calls.collect(),
+        };
+        Ok(mirror)
+    }
+
+    /// The macros in use, each once.
+    pub(crate) fn macros(&self) -> impl Iterator<Item = &Arc<Macro>> {
+        let mut seen = HashSet::new();
+        let definitions = self.annotations.calls.iter().map(|call| &call.definition);
+        definitions.filter(move |definition| seen.insert(Arc::as_ptr(definition)))
+    }
+
+    /// The gates in order, with each use of a macro as one item.
+    pub(crate) fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+        let (mut calls, mut at) = (self.annotations.calls.iter().peekable(), 0);
+        std::iter::from_fn(move || match calls.next_if(|call| call.first_gate == at) {
+            Some(call) => {
+                at += call.definition.body.len();
+                Some(Statement::Call(call))
+            }
+            None => self.gates.get(at).map(Statement::Gate).inspect(|_| at += 1),
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! Reading and writing circuit files.
+
+mod blif;
+mod draft;
+mod names;
+mod qasm;
+mod real;
+mod ron_read;
+mod ron_write;
+mod sections;
+mod source;
+mod tfc;
+mod toffoli;
+mod verilog;
+
+pub use source::ReadError;
+pub use verilog::{Port, Verilog};
+
+use crate::Netlist;
+
+/// The most lines that a circuit file may declare.
+const MAX_LINES: usize = 1 << 20;
+/// The most gates that a circuit file may expand to.
+const MAX_GATES: usize = 1 << 24;
+const RON_VERSION: u64 = 1;
+
+/// A file format for netlists.
+///
+/// ```
+/// use adiabat_circuits::Format;
+///
+/// let text = ".variables a b c\n.begin\np a b c\n.end\n";
+/// let netlist = Format::Real.read("peres", text)?.netlist;
+/// assert_eq!(netlist.quantum_cost(), Some(4));
+/// assert!(Format::Qasm.write(&netlist)?.contains("ccx q[0], q[1], q[2];"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// RevLib's format, versions 1.0 and 2.0. Reversible circuits only.
+    Real,
+    /// The format of Maslov's benchmark page. Reversible circuits only.
+    Tfc,
+    /// This project's own format, which holds any netlist.
+    Ron,
+    /// Structural Verilog, as [`Verilog`] describes. Not read.
+    Verilog,
+    /// The Berkeley Logic Interchange Format. Not read.
+    Blif,
+    /// OpenQASM 3. Reversible circuits only. Not read.
+    Qasm,
+}
+
+/// A netlist, and where in its file each gate stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parsed {
+    /// The netlist.
+    pub netlist: Netlist,
+    /// For each gate, its line of the file, from 1.
+    pub gate_lines: Vec<u32>,
+}
+
+/// A format for reversible circuits was asked to hold a gate that loses information.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the {table} gate loses information, and .{extension} holds only reversible circuits")]
+#[non_exhaustive]
+pub struct WriteError {
+    /// The gate's position.
+    pub gate: usize,
+    /// The name of its table.
+    pub table: String,
+    /// The format's extension.
+    pub extension: &'static str,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: [Self; 6] =
+        [Self::Real, Self::Tfc, Self::Ron, Self::Verilog, Self::Blif, Self::Qasm];
+
+    /// The extension of the format's files, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Real => "real",
+            Self::Tfc => "tfc",
+            Self::Ron => "ron",
+            Self::Verilog => "v",
+            Self::Blif => "blif",
+            Self::Qasm => "qasm",
+        }
+    }
+
+    /// The format with this extension, in either case.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|format| format.extension().eq_ignore_ascii_case(extension))
+    }
+
+    /// Whether [`Format::read`] reads this format.
+    pub fn is_readable(self) -> bool {
+        matches!(self, Self::Real | Self::Tfc | Self::Ron)
+    }
+
+    /// Reads a netlist, which is called `name` unless the text names it.
+    pub fn read(self, name: &str, text: &str) -> Result<Parsed, ReadError> {
+        let source = source::Source::new(text);
+        let mut draft = draft::Draft::new(&source, name);
+        match self {
+            Self::Real => real::read(&mut draft),
+            Self::Tfc => tfc::read(&mut draft),
+            Self::Ron => ron_read::read(&mut draft),
+            _ => {
+                draft.refuse(source.text, format!(".{} is written but not read", self.extension()))
+            }
+        }?;
+        Ok(draft.finish())
+    }
+
+    /// The text of `netlist` in this format.
+    pub fn write(self, netlist: &Netlist) -> Result<String, WriteError> {
+        if matches!(self, Self::Real | Self::Tfc | Self::Qasm) {
+            let tables = netlist.gates().iter().enumerate();
+            let mut tables = tables.filter_map(|(at, gate)| Some((at, gate.table()?)));
+            if let Some((gate, table)) = tables.find(|(_, table)| table.landauer_bits() > 0.0) {
+                let (table, extension) = (table.name().to_owned(), self.extension());
+                return Err(WriteError { gate, table, extension });
+            }
+        }
+        let text = std::fmt::from_fn(|out| match self {
+            Self::Real => real::write(netlist, out),
+            Self::Tfc => tfc::write(netlist, out),
+            Self::Ron => ron_write::write(netlist, out),
+            Self::Verilog => write!(out, "{}", Verilog::new(netlist)),
+            Self::Blif => blif::write(netlist, out),
+            Self::Qasm => qasm::write(netlist, out),
+        });
+        Ok(text.to_string())
+    }
+}

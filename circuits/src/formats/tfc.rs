@@ -1,0 +1,125 @@
+//! The `.tfc` format of Maslov's benchmark page.
+
+use std::fmt;
+
+use super::draft::{Draft, Operand};
+use super::names::{identifier, line_names, one_line};
+use super::real::word;
+use super::sections::{Header, expect_alone, expect_length, read_gates};
+use super::source::{ReadError, quote};
+use super::toffoli::{dropped_checks, mnemonic, synthesised};
+use crate::{Direction, Line, Netlist};
+
+pub(super) fn read(draft: &mut Draft) -> Result<(), ReadError> {
+    let mut statements = draft.source.statements(|c| c == ',' || c.is_whitespace());
+    let mut header = Header::default();
+    let begin = loop {
+        let Some(words) = statements.next().transpose()? else {
+            return draft.refuse(draft.source.end(), "the file ends without `BEGIN`");
+        };
+        let word = words[0];
+        match word.to_ascii_lowercase().as_str() {
+            "begin" => break expect_alone(draft, &words).map(|()| word)?,
+            ".v" | ".i" | ".o" | ".c" | ".ol" => header.insert(draft, words)?,
+            _ if word.starts_with('.') => {
+                return draft.refuse(word, format!("unknown directive {}", quote(word)));
+            }
+            _ => return draft.refuse(word, format!("{} stands before `BEGIN`", quote(word))),
+        }
+    };
+    header.declare(draft, ".v", begin)?;
+    if let Some((_, names)) = header.get(".v")
+        && let Some(name) = names.iter().find(|name| name.ends_with('\''))
+    {
+        return draft.refuse(name, format!("{} would be read as a negative control", quote(name)));
+    }
+    let inputs = listed(draft, &header, ".i", Direction::In)?;
+    let outputs = listed(draft, &header, ".o", Direction::Out)?;
+    for info in &mut draft.netlist.lines {
+        (info.constant, info.garbage) = (Some(false), true);
+    }
+    inputs.iter().for_each(|line| draft.netlist.lines[line.index()].constant = None);
+    outputs.iter().for_each(|line| draft.netlist.lines[line.index()].garbage = false);
+
+    if let Some((at, values)) = header.get(".c") {
+        if let Some(value) = values.iter().find(|value| !["0", "1"].contains(value)) {
+            return draft.refuse(value, format!("a constant is 0 or 1, not {}", quote(value)));
+        }
+        let needed = draft.netlist.lines.len() - inputs.len();
+        expect_length(draft, at, (values.len(), "value"), (needed, "constant line"))?;
+        let constants = draft.netlist.lines.iter_mut().filter_map(|info| info.constant.as_mut());
+        constants.zip(values).for_each(|(constant, &value)| *constant = value == "1");
+    }
+    if let Some((at, labels)) = header.get(".ol") {
+        expect_length(draft, at, (labels.len(), "label"), (outputs.len(), "output"))?;
+        outputs
+            .iter()
+            .zip(labels)
+            .for_each(|(&line, label)| draft.label(Direction::Out, line, label));
+    }
+    if !outputs.is_sorted() {
+        draft.netlist.annotations.result_order = outputs;
+    }
+    read_gates(draft, statements, "END", primed)
+}
+
+/// The lines that `.i` or `.o` lists: every line, if it is absent or holds labels.
+fn listed(
+    draft: &mut Draft,
+    header: &Header,
+    directive: &str,
+    side: Direction,
+) -> Result<Vec<Line>, ReadError> {
+    let all: Vec<Line> = draft.netlist.all_lines().collect();
+    let Some((_, names)) = header.get(directive) else { return Ok(all) };
+    if names.len() != all.len() || names.iter().any(|name| draft.has_line(name)) {
+        return draft.distinct_lines(names);
+    }
+    all.iter().zip(names).for_each(|(&line, label)| draft.label(side, line, label));
+    Ok(all)
+}
+
+fn primed(word: &str) -> Operand<'_> {
+    word.strip_suffix('\'').map_or((word, true), |name| (name, false))
+}
+
+pub(super) fn write(netlist: &Netlist, out: &mut impl fmt::Write) -> fmt::Result {
+    let names = line_names(netlist, identifier);
+    let list = |lines: &[Line], entry: &dyn Fn(Line) -> String| {
+        lines.iter().map(|&line| entry(line)).collect::<Vec<_>>().join(",")
+    };
+    let name = |line: Line| names[line.index()].clone();
+    let annotations = &netlist.annotations;
+    let mut outputs = annotations.result_order.clone();
+    if outputs.is_empty() {
+        outputs = netlist.wanted_outputs();
+    }
+    writeln!(out, "# {}{}", one_line(netlist.name()), dropped_checks(netlist, "#"))?;
+    writeln!(out, ".v {}", names.join(","))?;
+    writeln!(out, ".i {}\n.o {}", list(&netlist.free_inputs(), &name), list(&outputs, &name))?;
+    if outputs.iter().any(|line| annotations.output_labels.contains_key(line)) {
+        let label = |line| annotations.output_labels.get(&line).map_or(name(line), |l| word(l));
+        writeln!(out, ".ol {}", list(&outputs, &label))?;
+    }
+    let constants = netlist.lines().iter().filter_map(|info| info.constant);
+    let constants: Vec<&str> = constants.map(|one| if one { "1" } else { "0" }).collect();
+    if !constants.is_empty() {
+        writeln!(out, ".c {}", constants.join(","))?;
+    }
+    writeln!(out, "BEGIN")?;
+    for gate in netlist.gates() {
+        for gate in synthesised(gate).iter() {
+            write!(out, "{} ", mnemonic(gate, true))?;
+            for control in &gate.controls {
+                write!(
+                    out,
+                    "{}{},",
+                    names[control.line.index()],
+                    if control.positive { "" } else { "'" }
+                )?;
+            }
+            writeln!(out, "{}", list(gate.targets(), &name))?;
+        }
+    }
+    writeln!(out, "END")
+}

@@ -1,0 +1,69 @@
+//! A netlist as AND and XOR cells, gate for gate, with nothing shared or optimised but constants.
+
+use super::{Logic, Signals, Wire};
+use crate::{Line, Netlist};
+
+/// Wider ANDs become trees, because Yosys reads BLIF covers of at most twelve inputs.
+const FAN_IN: usize = 8;
+
+pub(crate) enum Cell {
+    Zero,
+    Input(Line),
+    And(Vec<Wire>),
+    Xor([Wire; 2]),
+}
+
+/// Cells in an order in which each follows its inputs. Wire n comes from cell n.
+pub(crate) struct Cells {
+    pub cells: Vec<Cell>,
+    /// The final value of each line.
+    pub outputs: Vec<Wire>,
+    /// Whether a gate left its domain or a V gate made the result inexact.
+    pub fault: Wire,
+}
+
+impl Cells {
+    pub fn new(netlist: &Netlist) -> Self {
+        let mut this = Self { cells: vec![Cell::Zero], outputs: Vec::new(), fault: Wire::ZERO };
+        let mut signals = Signals::entering(netlist, |line| this.push(Cell::Input(line)));
+        let trouble = signals.run(&mut this, netlist);
+        this.fault = this.any(&[trouble.outside_domain, trouble.inexact]);
+        this.outputs = signals.values;
+        this
+    }
+
+    fn push(&mut self, cell: Cell) -> Wire {
+        self.cells.push(cell);
+        Wire::new(self.cells.len() - 1)
+    }
+}
+
+impl Logic for Cells {
+    type Bit = Wire;
+    const ZERO: Wire = Wire::ZERO;
+
+    fn all(&mut self, bits: &[Wire]) -> Wire {
+        let mut bits: Vec<Wire> = bits.iter().copied().filter(|&bit| bit != Wire::ONE).collect();
+        bits.sort_unstable();
+        bits.dedup();
+        match bits[..] {
+            [] => Wire::ONE,
+            [only] | [only @ Wire::ZERO, ..] => only,
+            _ if bits.windows(2).any(|pair| pair[0] == !pair[1]) => Wire::ZERO,
+            _ if bits.len() <= FAN_IN => self.push(Cell::And(bits)),
+            _ => {
+                let parts: Vec<Wire> = bits.chunks(FAN_IN).map(|part| self.all(part)).collect();
+                self.all(&parts)
+            }
+        }
+    }
+
+    fn xor(&mut self, a: Wire, b: Wire) -> Wire {
+        let (a, b) = (a.min(b), a.max(b));
+        match a.node() {
+            0 => b.negated_if(a.is_negated()),
+            node if node == b.node() => Self::constant(a != b),
+            _ => self.push(Cell::Xor([a, b])),
+        }
+    }
+}
