@@ -47,3 +47,59 @@ impl Netlist {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::samples::{Library, every_input, netlists, output, real, seeded};
+
+    /// The rule as it is usually stated, on places 0 to 3 of the cycle.
+    fn by_places(netlist: &Netlist, input: &Lines) -> Result<Lines, Undefined> {
+        let mut places: Vec<u8> = input.iter().map(|bit| 2 * u8::from(bit)).collect();
+        for (at, gate) in netlist.gates().iter().enumerate() {
+            if gate.controls.iter().any(|c| places[c.line.index()] == 2 * u8::from(!c.positive)) {
+                continue;
+            }
+            let read = if gate.table().is_some() { usize::MAX } else { gate.controls.len() };
+            if gate.lines().take(read).any(|line| places[line.index()] % 2 == 1) {
+                return Err(Undefined::HalfwayControl(at));
+            }
+            match &gate.action {
+                Action::V(line) => places[line.index()] += 1,
+                Action::Flip(line) => places[line.index()] += 2,
+                Action::VDagger(line) => places[line.index()] += 3,
+                Action::Swap([a, b]) => places.swap(a.index(), b.index()),
+                Action::Table(_, targets) => {
+                    let mut lines: Lines = places.iter().map(|&place| place == 2).collect();
+                    lines.apply(gate).ok_or(Undefined::OutsideDomain(at))?;
+                    targets.iter().for_each(|&t| places[t.index()] = 2 * u8::from(lines.get(t)));
+                }
+            }
+            places.iter_mut().for_each(|place| *place %= 4);
+        }
+        match places.iter().position(|place| place % 2 == 1) {
+            Some(line) => Err(Undefined::HalfwayOutput(Line(line as u32))),
+            None => Ok(places.iter().map(|&place| place == 2).collect()),
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn two_bits_a_line_follow_the_cycle(netlist in netlists(Library::Everything)) {
+            for input in every_input(&netlist) {
+                prop_assert_eq!(netlist.output(&input), by_places(&netlist, &input));
+            }
+        }
+    }
+
+    #[test]
+    fn five_two_line_gates_make_a_toffoli_gate() {
+        let netlist = real("a b c", "v b c; t2 a b; v+ b c; t2 a b; v a c");
+        let outputs = ["100", "010", "110", "111"].map(|input| output(&netlist, input));
+        assert_eq!(outputs, ["100", "010", "111", "110"]);
+    }
+}

@@ -32,12 +32,13 @@ mod gate;
 pub mod generators;
 mod logic;
 mod meters;
-mod meters;
-mod netlist;
 mod netlist;
 pub mod packed;
 mod plan;
+mod proof;
 mod quantum_cost;
+#[cfg(test)]
+mod samples;
 pub mod sliced;
 mod table;
 
@@ -50,4 +51,5 @@ pub use four_valued::Undefined;
 pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
 pub use meters::{ErasureMeter, Meters, Tally, ToggleMeter};
 pub use netlist::{Bus, LineInfo, Netlist, NetlistError};
+pub use proof::{Comparison, Method, PairBy, PairingError, Pairs, Proof, Prover, Verdict, Witness};
 pub use table::{Primitive, Table, TableError};

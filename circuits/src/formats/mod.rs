@@ -138,3 +138,6 @@ impl Format {
         Ok(text.to_string())
     }
 }
+
+#[cfg(test)]
+mod tests;

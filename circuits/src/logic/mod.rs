@@ -4,6 +4,7 @@
 //! A line holds a place on the cycle 0, V0, 1, V1 as two bits: its value and a half step.
 
 pub(crate) mod cells;
+pub(crate) mod graph;
 
 use std::collections::HashMap;
 use std::ops::Not;
@@ -126,14 +127,25 @@ impl<L: Logic> Signals<L> {
 
     /// Applies every gate.
     pub fn run(&mut self, logic: &mut L, netlist: &Netlist) -> Trouble<L::Bit> {
-        let (mut outside_domain, mut inexact) = (Vec::new(), Vec::new());
+        let mut all = Trouble { outside_domain: L::ZERO, inexact: L::ZERO };
+        // Only the first trouble counts, since the lines mean nothing after it.
+        let mut add = |logic: &mut L, new: Trouble<L::Bit>| {
+            if new.inexact != L::ZERO {
+                let first = logic.all(&[new.inexact, !all.outside_domain]);
+                all.inexact = logic.any(&[all.inexact, first]);
+            }
+            if new.outside_domain != L::ZERO {
+                let first = logic.all(&[new.outside_domain, !all.inexact]);
+                all.outside_domain = logic.any(&[all.outside_domain, first]);
+            }
+        };
         for gate in netlist.gates() {
             let trouble = self.apply(logic, gate);
-            outside_domain.extend(Some(trouble.outside_domain).filter(|&bit| bit != L::ZERO));
-            inexact.extend(Some(trouble.inexact).filter(|&bit| bit != L::ZERO));
+            add(logic, trouble);
         }
-        inexact.extend(&self.halves);
-        Trouble { outside_domain: logic.any(&outside_domain), inexact: logic.any(&inexact) }
+        let inexact = logic.any(&self.halves);
+        add(logic, Trouble { outside_domain: L::ZERO, inexact });
+        all
     }
 
     pub fn apply(&mut self, logic: &mut L, gate: &Gate) -> Trouble<L::Bit> {

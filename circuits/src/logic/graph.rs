@@ -1,0 +1,106 @@
+//! A graph of two-input AND and XOR nodes in which equal structures are one node.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{Logic, Wire};
+
+/// XORs of up to this many terms are kept as sets, so that undone gates cancel in any order.
+const MAX_TERMS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Zero,
+    Input(usize),
+    And([Wire; 2]),
+    Xor([Wire; 2]),
+}
+
+impl Node {
+    pub fn operands(&self) -> &[Wire] {
+        match self {
+            Self::And(wires) | Self::Xor(wires) => wires,
+            Self::Zero | Self::Input(_) => &[],
+        }
+    }
+}
+
+/// Nodes in an order in which each follows its operands.
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    known: HashMap<Node, Wire>,
+    terms: Vec<Option<Arc<[Wire]>>>,
+    sums: HashMap<Arc<[Wire]>, Wire>,
+}
+
+impl Graph {
+    pub fn new() -> Self {
+        let (known, sums) = (HashMap::new(), HashMap::new());
+        Self { nodes: vec![Node::Zero], known, terms: vec![None], sums }
+    }
+
+    pub fn input(&mut self, number: usize) -> Wire {
+        self.intern(Node::Input(number))
+    }
+
+    fn intern(&mut self, node: Node) -> Wire {
+        *self.known.entry(node).or_insert_with(|| {
+            self.nodes.push(node);
+            self.terms.push(None);
+            Wire::new(self.nodes.len() - 1)
+        })
+    }
+
+    fn and(&mut self, a: Wire, b: Wire) -> Wire {
+        match (a.min(b), a.max(b)) {
+            (Wire::ONE, b) => b,
+            (a, b) if a == b => a,
+            (a, b) if a == Wire::ZERO || a == !b => Wire::ZERO,
+            (a, b) => self.intern(Node::And([a, b])),
+        }
+    }
+
+    /// `a ^ b` for wires that are not negated, with `a` the earlier.
+    fn plain_xor(&mut self, a: Wire, b: Wire) -> Wire {
+        match self.nodes[b.node()] {
+            _ if a == Wire::ZERO => return b,
+            Node::Xor([x, other] | [other, x]) if x == a => return other,
+            _ => {}
+        }
+        let terms_of =
+            |wire: &Wire| self.terms[wire.node()].as_deref().unwrap_or(&[*wire]).to_vec();
+        let mut both = [terms_of(&a), terms_of(&b)].concat();
+        both.sort_unstable();
+        let terms: Vec<Wire> =
+            both.chunk_by(|x, y| x == y).filter(|run| run.len() == 1).map(|run| run[0]).collect();
+        match (&terms[..], self.sums.get(&terms[..])) {
+            ([], _) => Wire::ZERO,
+            (&[wire], _) | (_, Some(&wire)) => wire,
+            _ => {
+                let wire = self.intern(Node::Xor([a, b]));
+                if terms.len() <= MAX_TERMS {
+                    let terms: Arc<[Wire]> = terms.into();
+                    self.terms[wire.node()] = Some(terms.clone());
+                    self.sums.insert(terms, wire);
+                }
+                wire
+            }
+        }
+    }
+}
+
+impl Logic for Graph {
+    type Bit = Wire;
+    const ZERO: Wire = Wire::ZERO;
+
+    fn all(&mut self, bits: &[Wire]) -> Wire {
+        let mut bits = bits.to_vec();
+        bits.sort_unstable();
+        bits.into_iter().fold(Wire::ONE, |all, bit| self.and(all, bit))
+    }
+
+    fn xor(&mut self, a: Wire, b: Wire) -> Wire {
+        let (first, second) = (Wire::new(a.min(b).node()), Wire::new(a.max(b).node()));
+        self.plain_xor(first, second).negated_if(a.is_negated() != b.is_negated())
+    }
+}
