@@ -6,11 +6,16 @@
 mod energy;
 mod error;
 mod header;
+mod inspect;
+mod plot;
+pub mod quantity;
 mod record;
 mod store;
 
 pub use energy::*;
 pub use error::TraceError;
 pub use header::*;
+pub use inspect::*;
+pub use plot::*;
 pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};
 pub use store::*;

@@ -164,4 +164,16 @@ impl Header {
         let units = self.units().into_iter();
         units.map(|unit| (unit, Prices::of_unit(self, unit).energy(totals))).collect()
     }
+
+    /// The clock at which a ramp is as short as the longest RC of any gate. Above it, outputs
+    /// would not settle. `None` if no gate has a delay.
+    pub fn fastest_hertz(&self, point: &OperatingPoint) -> Option<f64> {
+        let time_constant = |meter: &ToggleMeter| {
+            let controls = meter.outputs_by_controls.len().saturating_sub(1);
+            let drive = point.technology.drive(meter.kind, controls);
+            drive.load_farads * drive.resistance_ohms
+        };
+        let longest = self.toggle_meters.iter().map(time_constant).fold(0.0, f64::max);
+        (longest > 0.0).then(|| point.at_frequency(1.0).ramp_seconds(self.depth.levels) / longest)
+    }
 }

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use crate::GateKind;
@@ -21,7 +20,6 @@ const PRESETS: [(&str, &str); 5] = [
 #[non_exhaustive]
 pub struct Technology {
     /// The version of the file format.
-    #[serde(default = "first_version")]
     pub version: u32,
     /// The name that summaries show.
     pub name: String,
@@ -54,10 +52,6 @@ pub struct Technology {
     pub temperature_kelvin: f64,
 }
 
-fn first_version() -> u32 {
-    1
-}
-
 /// A load, and the resistance through which it is charged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -83,19 +77,15 @@ pub enum Activity {
 #[error("{cause}")]
 #[non_exhaustive]
 pub struct TechnologyError {
-    /// The line in the file, from 1, where there is a file.
-    pub line: Option<usize>,
     /// What is wrong.
     pub cause: String,
     /// The path of the field at fault, such as `gate.load_farads`.
-    field: String,
+    pub field: String,
 }
 
 impl Technology {
     /// The latest version of the file format.
     pub const VERSION: u32 = 1;
-    /// The longest technology file.
-    pub const MAX_BYTES: usize = 1 << 16;
 
     /// The name and the file of each preset, the default first.
     pub fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -105,37 +95,11 @@ impl Technology {
     /// The preset called `name`.
     pub fn preset(name: &str) -> Option<Self> {
         let (_, text) = Self::presets().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
-        Self::from_ron(text).ok()
-    }
-
-    /// Reads and checks a technology file.
-    pub fn from_ron(text: &str) -> Result<Self, TechnologyError> {
-        #[derive(Deserialize)]
-        #[serde(rename = "Technology")]
-        struct Versioned {
-            version: u32,
-        }
-
-        if text.len() > Self::MAX_BYTES {
-            let cause = format!("a technology file may have at most {} bytes", Self::MAX_BYTES);
-            return Err(refusal("", cause).located_in(text));
-        }
-        let ron = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
-        // A later version may have other fields, and its number is the better explanation.
-        if let Ok(Versioned { version }) = ron.from_str(text) {
-            check_version(version).map_err(|error| error.located_in(text))?;
-        }
-        let technology: Self = ron.from_str(text).map_err(|error| TechnologyError {
-            line: Some(error.span.end.line),
-            ..refusal("", error.code.to_string())
-        })?;
-        technology.check().map_err(|error| error.located_in(text))?;
-        Ok(technology)
+        ron::from_str(text).ok()
     }
 
     /// Refuses a value outside its physical range, by name.
     pub fn check(&self) -> Result<(), TechnologyError> {
-        check_version(self.version)?;
         let drives = [
             ("gate", Some(self.gate)),
             ("toffoli", self.toffoli),
@@ -176,38 +140,8 @@ impl Technology {
 impl Default for Technology {
     /// The `high-density` preset.
     fn default() -> Self {
-        Self::from_ron(PRESETS[0].1).expect("the presets are tested")
+        Self::preset(PRESETS[0].0).expect("the presets are tested")
     }
-}
-
-impl TechnologyError {
-    /// Finds the field's line. RON keeps no positions for values that parsed.
-    fn located_in(self, text: &str) -> Self {
-        let line = self.field.split('.').fold(0, |from, key| {
-            let mut lines = text.lines().skip(from);
-            from + lines.position(|line| sets_field(line, key)).unwrap_or(0)
-        });
-        Self { line: Some(line + 1), ..self }
-    }
-}
-
-fn sets_field(line: &str, key: &str) -> bool {
-    let code = line.split("//").next().unwrap_or(line);
-    code.split(['(', ','])
-        .any(|field| field.split_once(':').is_some_and(|(name, _)| name.trim() == key))
-}
-
-fn refusal(field: &str, cause: String) -> TechnologyError {
-    TechnologyError { line: None, cause, field: field.to_owned() }
-}
-
-fn check_version(version: u32) -> Result<(), TechnologyError> {
-    let known = Technology::VERSION;
-    if (1..=known).contains(&version) {
-        return Ok(());
-    }
-    let cause = format!("this technology is of version {version}; this release reads {known}");
-    Err(refusal("version", cause))
 }
 
 fn check_range(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), TechnologyError> {
@@ -218,7 +152,8 @@ fn check_range(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<()
         let plain = number == 0.0 || (1e-3..1e6).contains(&number.abs());
         if plain { number.to_string() } else { format!("{number:e}") }
     });
-    Err(refusal(field, format!("`{field}` must be from {least} to {most}, not {value}")))
+    let cause = format!("`{field}` must be from {least} to {most}, not {value}");
+    Err(TechnologyError { cause, field: field.to_owned() })
 }
 
 /// A technology, with the clock and the temperature at which it runs.

@@ -1,0 +1,118 @@
+//! Energy against the clock, on logarithmic axes.
+
+use std::ops::RangeInclusive;
+
+use plotters::prelude::*;
+
+use super::{BLUE, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, legend, page};
+use crate::quantity::{decimal, si};
+use crate::{CurvePoint, Energy, EnergyCurve};
+
+const POINTS_PER_DECADE: u32 = 20;
+
+struct Series {
+    name: String,
+    colour: RGBColor,
+    width: u32,
+    /// Logarithms of hertz and of joules. A figure that is zero has none.
+    points: Vec<(f64, f64)>,
+}
+
+/// Plots switching, leakage, erasure, their sum, the CMOS baseline and the Landauer floor, and
+/// marks the least energy. With `versus`, it adds that run's sum and marks where the two cross.
+pub fn frequency_plot(
+    curve: &EnergyCurve,
+    versus: Option<&EnergyCurve>,
+    hertz: &RangeInclusive<f64>,
+) -> String {
+    let series = all_series(curve, versus, hertz);
+    let heights = || series.iter().flat_map(|series| &series.points).map(|point| point.1);
+    let bottom = heights().reduce(f64::min).map_or(-21.0, |least| (least - 0.1).floor());
+    let top = heights().reduce(f64::max).map_or(-18.0, |most| (most + 0.1).ceil());
+    let (left, right) = (hertz.start().log10(), hertz.end().log10());
+    let right = right.max(left + 1e-3);
+
+    let header = curve.header();
+    let point = &header.operating_point;
+    let kelvin = decimal(point.temperature_kelvin);
+    let subtitle = format!("{}, {}, {kelvin} K", header.machine.name, point.technology.name);
+    page(&format!("Energy of {} against the clock", header.program), &subtitle, |chart, side| {
+        let mut chart = ChartBuilder::on(chart)
+            .margin(12)
+            .margin_right(30)
+            .x_label_area_size(46)
+            .y_label_area_size(84)
+            .build_cartesian_2d(left..right, bottom..top)?;
+        chart
+            .configure_mesh()
+            .x_labels(((right - left) as usize + 1).clamp(3, 12))
+            .y_labels(((top - bottom) as usize + 1).clamp(2, 16))
+            .max_light_lines(0)
+            .bold_line_style(GRID)
+            .x_label_formatter(&|power| si(10f64.powf(*power), "Hz"))
+            .y_label_formatter(&|power| si(10f64.powf(*power), "J"))
+            .x_desc("clock frequency")
+            .y_desc("energy of the whole run")
+            .label_style((FONT, 15))
+            .draw()?;
+
+        let mut entries: Vec<_> = series.iter().map(|s| (s.name.clone(), s.colour)).collect();
+        let fastest = curve.working_range().end().log10();
+        if fastest < right {
+            let corners = [(fastest.max(left), bottom), (right, top)];
+            chart.draw_series([Rectangle::new(corners, BLACK.mix(0.08).filled())])?;
+            entries.push(("too fast to settle".to_owned(), GRID));
+        }
+        for Series { colour, width, points, .. } in series.iter().rev() {
+            chart.draw_series(LineSeries::new(points.clone(), colour.stroke_width(*width)))?;
+        }
+        for (label, at, offset) in marks(curve, versus) {
+            let place = (at.frequency_hertz.log10(), at.energy.total_joules.log10());
+            if hertz.contains(&at.frequency_hertz) && place.1.is_finite() {
+                let label = format!("{label} at {}", si(at.frequency_hertz, "Hz"));
+                chart.draw_series([EmptyElement::at(place)
+                    + Circle::new((0, 0), 5, BLACK.filled())
+                    + Text::new(label, (-55, offset), (FONT, 15))])?;
+            }
+        }
+        legend(side, &entries)
+    })
+}
+
+fn all_series(
+    curve: &EnergyCurve,
+    versus: Option<&EnergyCurve>,
+    hertz: &RangeInclusive<f64>,
+) -> Vec<Series> {
+    let series = |curve: &EnergyCurve, name: &str, colour, width, figure: fn(&Energy) -> f64| {
+        let samples = curve.sample(hertz, POINTS_PER_DECADE).into_iter();
+        let points = samples.map(|at| (at.frequency_hertz.log10(), figure(&at.energy).log10()));
+        let points: Vec<_> = points.filter(|point| point.1.is_finite()).collect();
+        let name = if points.is_empty() { format!("{name} (zero)") } else { name.to_owned() };
+        Series { name, colour, width, points }
+    };
+    let mut all = vec![
+        series(curve, "sum", BLACK, 3, |energy| energy.total_joules),
+        series(curve, "switching", BLUE, 2, |energy| energy.switching_joules),
+        series(curve, "leakage", GREEN, 2, |energy| energy.leakage_joules),
+        series(curve, "erasure", RED, 2, |energy| energy.erasure_joules),
+        series(curve, "CMOS baseline", GREY, 2, |energy| energy.cmos_joules),
+        series(curve, "Landauer floor", PINK, 2, |energy| energy.landauer_joules),
+    ];
+    all.extend(versus.map(|other| {
+        let name = format!("sum, {}", other.header().program);
+        series(other, &name, ORANGE, 3, |energy| energy.total_joules)
+    }));
+    all
+}
+
+/// The points to name, each with its label's height below it in pixels.
+fn marks(
+    curve: &EnergyCurve,
+    versus: Option<&EnergyCurve>,
+) -> Vec<(&'static str, CurvePoint, i32)> {
+    let bands = versus.map(|other| curve.cheaper_than(other)).unwrap_or_default();
+    let crossings = bands.iter().flat_map(|band| [band.from_hertz, band.to_hertz]).flatten();
+    let crossings = crossings.map(|hertz| ("equal", curve.at(hertz), -30));
+    crossings.chain(curve.least().map(|least| ("least", least, 34))).collect()
+}
