@@ -6,6 +6,7 @@ mod engine;
 mod input;
 mod load;
 mod machine;
+mod technology;
 pub mod text;
 
 pub use cpu::{Cpu, Units};
@@ -17,3 +18,4 @@ pub use engine::{
 pub use input::parse_words;
 pub use load::{Language, LoadOptions, Loaded, ProgramSource};
 pub use machine::Machine;
+pub use technology::{load_technology, parse_technology};

@@ -5,10 +5,15 @@ mod asm;
 mod completions;
 mod disasm;
 mod examples;
+mod tech;
+mod trace;
 
+mod energy_summary;
 mod failure;
 mod options;
 mod render;
+mod table;
+mod trace_options;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -33,6 +38,8 @@ pub struct Cli {
 #[derive(clap::Subcommand)]
 pub enum Command {
     Examples(examples::Args),
+    Trace(trace::Args),
+    Tech(tech::Args),
     Asm(asm::Args),
     Disasm(disasm::Args),
     Completions(completions::Args),
@@ -42,6 +49,8 @@ impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result {
         match self {
             Self::Examples(args) => args.run(out),
+            Self::Trace(args) => args.run(out),
+            Self::Tech(args) => args.run(out),
             Self::Asm(args) => args.run(out),
             Self::Disasm(args) => args.run(out),
             Self::Completions(args) => args.run(out),

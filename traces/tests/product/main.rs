@@ -2,4 +2,6 @@
 
 mod damage;
 mod formats;
+mod inspection;
+mod pricing;
 mod sample;

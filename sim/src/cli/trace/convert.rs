@@ -1,0 +1,40 @@
+//! `adiabat trace convert`.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat_traces::{Selection, TraceWriter};
+
+use super::StoredArgs;
+use crate::cli::Result;
+use crate::cli::trace_options::cycles_per_row;
+
+/// Write a trace again: in another format, cut, summed, or under another technology
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat trace convert run.parquet part.csv --window 0..5000")]
+pub struct Args {
+    /// Add up every N cycles into one row
+    #[arg(long, value_name = "N", value_parser = cycles_per_row)]
+    sum: Option<NonZeroU64>,
+    #[command(flatten)]
+    trace: StoredArgs,
+    /// The file to write (.parquet, .csv or .ron)
+    #[arg(value_name = "OUT", help_heading = None)]
+    output: PathBuf,
+}
+
+impl Args {
+    pub fn run(self) -> Result {
+        let mut reader = self.trace.open()?;
+        let stored = NonZeroU64::try_from(reader.cycles_per_row())?;
+        let selection =
+            Selection { cycles_per_row: self.sum.unwrap_or(stored), ..Default::default() };
+        let mut writer = TraceWriter::create(&self.output, reader.header(), selection)?;
+        while let Some(rows) = reader.next_rows()? {
+            writer.record_rows(rows)?;
+        }
+        writer.finish(reader.ending())?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,79 @@
+//! `adiabat trace`: commands on stored traces, which all stream.
+
+mod convert;
+mod diff;
+mod plot;
+mod show;
+mod summary;
+mod top;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use adiabat::InputError;
+use adiabat_traces::TraceReader;
+
+use super::Result;
+use super::trace_options::{EnergyArgs, WindowArgs};
+
+/// Summarise, query, plot, convert and compare stored traces
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat run fibonacci --trace run.parquet\n  \
+                        adiabat trace top run.parquet")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Summary(summary::Args),
+    Top(top::Args),
+    Show(show::Args),
+    Plot(plot::Args),
+    Convert(convert::Args),
+    Diff(diff::Args),
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        match self.command {
+            Command::Summary(args) => args.run(out),
+            Command::Top(args) => args.run(out),
+            Command::Show(args) => args.run(out),
+            Command::Plot(args) => args.run(),
+            Command::Convert(args) => args.run(),
+            Command::Diff(args) => args.run(out),
+        }
+    }
+}
+
+/// A stored trace, the part of it to look at, and its price.
+#[derive(clap::Args)]
+pub struct StoredArgs {
+    /// A trace (.parquet, .csv or .ron)
+    #[arg(value_name = "TRACE")]
+    file: PathBuf,
+    #[command(flatten)]
+    window: WindowArgs,
+    #[command(flatten)]
+    energy: EnergyArgs,
+}
+
+impl StoredArgs {
+    pub fn open(&self) -> Result<TraceReader> {
+        open(&self.file, &self.window, &self.energy)
+    }
+}
+
+fn open(path: &Path, window: &WindowArgs, energy: &EnergyArgs) -> Result<TraceReader> {
+    let mut reader = TraceReader::open(path)?;
+    reader.reprice(energy.apply(reader.header().operating_point.clone())?);
+    let held = reader.cycles();
+    reader.restrict(&window.cycles());
+    if window.window.is_some() && reader.cycles().is_empty() {
+        let message = format!("no row starts in the window: the trace holds cycles {held:?}");
+        return Err(InputError::in_file(path.display(), message).into());
+    }
+    Ok(reader)
+}

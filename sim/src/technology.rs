@@ -1,0 +1,41 @@
+//! Technologies: the presets and users' own RON files.
+
+use std::path::Path;
+
+use adiabat_traces::Technology;
+
+use crate::InputError;
+use crate::text::{self, Text};
+
+/// The preset of this name, or else the technology in this file.
+///
+/// ```
+/// assert_eq!(adiabat::load_technology("high-density")?.supply_volts, 0.7);
+/// # Ok::<(), adiabat::InputError>(())
+/// ```
+pub fn load_technology(name_or_path: impl AsRef<Path>) -> Result<Technology, InputError> {
+    let path = name_or_path.as_ref();
+    if let Some(preset) = path.to_str().and_then(Technology::preset) {
+        return Ok(preset);
+    }
+    if path.extension().is_none() && !path.exists() {
+        let names: Vec<&str> = Technology::presets().map(|(name, _)| name).collect();
+        let (given, names) = (path.display(), names.join(", "));
+        let message = format!("unknown technology `{given}`: give {names} or a .ron file");
+        return Err(InputError::new(message));
+    }
+    parse_technology(&text::read(path)?)
+}
+
+/// The technology that a RON text describes. A value out of its physical range is refused.
+pub fn parse_technology(text: &Text) -> Result<Technology, InputError> {
+    let technology: Technology = text.ron("technology", Technology::VERSION)?;
+    let Err(error) = technology.check() else { return Ok(technology) };
+    // Several groups have a `load_farads`, so each part of the path is sought below the last.
+    let line = error.field.split('.').fold(1, |line, field| {
+        let below: Vec<&str> = text.content().lines().skip(line - 1).collect();
+        let found = Text::new("", &below.join("\n")).field_error(field, "").diagnostics[0].line;
+        line + found.unwrap_or(1) - 1
+    });
+    Err(text.error(line, None, error))
+}
