@@ -3,6 +3,8 @@
 mod cpu;
 mod diagnostic;
 mod engine;
+mod garbage;
+mod header;
 mod input;
 mod load;
 mod machine;
@@ -15,6 +17,8 @@ pub use engine::{
     Cause, Engine, Erased, Exchange, Fault, Outcome, Processor, RewindError, RunError, Simulation,
     Step,
 };
+pub use garbage::Garbage;
+pub use header::trace_header;
 pub use input::parse_words;
 pub use load::{Language, LoadOptions, Loaded, ProgramSource};
 pub use machine::Machine;

@@ -25,6 +25,7 @@ const BUILT_IN: [(&str, &str); 2] = [
 #[derive(Clone, Debug)]
 pub struct Machine {
     name: String,
+    description: String,
     architecture: Architecture,
 }
 
@@ -73,7 +74,7 @@ impl Machine {
             .map_err(|error| text.field_error(field_at_fault(&error), error))?;
         let stem = Path::new(text.name()).file_stem().unwrap_or_default();
         let name = file.name.unwrap_or_else(|| stem.to_string_lossy().into_owned());
-        Ok(Self { name, architecture })
+        Ok(Self { name, description: text.content().to_owned(), architecture })
     }
 
     /// The same machine at another word size.
@@ -85,6 +86,11 @@ impl Machine {
     /// The name that summaries and traces show.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The RON text that it was read from, which [`Machine::with_word`] does not change.
+    pub fn description(&self) -> &str {
+        &self.description
     }
 
     /// What programs can see of the machine.

@@ -5,6 +5,7 @@ mod asm;
 mod completions;
 mod disasm;
 mod examples;
+mod run;
 mod tech;
 mod trace;
 
@@ -26,7 +27,7 @@ type Result<T = ExitCode> = std::result::Result<T, Failure>;
 
 /// A cycle-level, gate-level simulator of an adiabatic reversible CPU.
 #[derive(clap::Parser)]
-#[command(name = "adiabat", version, after_help = "Example:\n  adiabat examples")]
+#[command(name = "adiabat", version, after_help = "Example:\n  adiabat run primes")]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -37,6 +38,7 @@ pub struct Cli {
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Run(run::Args),
     Examples(examples::Args),
     Trace(trace::Args),
     Tech(tech::Args),
@@ -48,6 +50,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result {
         match self {
+            Self::Run(args) => args.run(out),
             Self::Examples(args) => args.run(out),
             Self::Trace(args) => args.run(out),
             Self::Tech(args) => args.run(out),

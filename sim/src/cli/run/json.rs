@@ -1,0 +1,80 @@
+//! The summary for scripts. Its keys are a promise: add to them, and change none.
+
+use std::io::{self, Write};
+
+use adiabat::Garbage;
+use adiabat_isa::Memory;
+use adiabat_traces::Status;
+use serde::{Serialize, Serializer};
+
+use super::{Ended, EnergySummary, ErasingLine};
+
+#[derive(Serialize)]
+struct Document<'a> {
+    status: Status,
+    engine: &'static str,
+    machine: &'a str,
+    word: u32,
+    instructions: u64,
+    cycles: Option<u64>,
+    cycles_per_instruction: Option<f64>,
+    pc: u64,
+    registers: &'a [u64],
+    #[serde(serialize_with = "non_zero_words")]
+    memory: &'a Memory,
+    output: String,
+    #[serde(flatten)]
+    energy: Energy<'a>,
+    erasing_lines: Option<&'a [ErasingLine<'a>]>,
+    garbage: Garbage,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault: Option<Fault<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Energy<'a> {
+    Counted(&'a EnergySummary<'a>),
+    Uncounted { energy: () },
+}
+
+#[derive(Serialize)]
+struct Fault<'a> {
+    message: &'a str,
+    file: Option<&'a str>,
+    line: Option<u32>,
+    address: Option<u64>,
+    cycle: Option<u64>,
+}
+
+pub(super) fn write(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
+    let (outcome, totals) = (run.outcome, run.outcome.totals.as_ref());
+    let fault = outcome.fault.as_ref().map(|fault| {
+        let place = fault.address.and_then(|address| run.loaded.program.place(address));
+        let (file, line) = place.map(|(file, line)| (file.name.as_str(), line)).unzip();
+        Fault { message: &fault.message, file, line, address: fault.address, cycle: fault.cycle }
+    });
+    let document = Document {
+        status: outcome.status,
+        engine: outcome.engine.name(),
+        machine: run.machine.name(),
+        word: run.machine.architecture().word().bits(),
+        instructions: outcome.instructions,
+        cycles: run.cycles(),
+        cycles_per_instruction: run.cycles_per_instruction(),
+        pc: outcome.state.pc,
+        registers: &outcome.state.registers,
+        memory: &outcome.devices.memory,
+        output: outcome.devices.console.text(),
+        energy: run.energy.as_ref().map_or(Energy::Uncounted { energy: () }, Energy::Counted),
+        erasing_lines: totals.map(|_| run.erasing_lines.as_slice()),
+        garbage: run.garbage,
+        fault,
+    };
+    serde_json::to_writer_pretty(&mut *out, &document)?;
+    writeln!(out)
+}
+
+fn non_zero_words<S: Serializer>(memory: &Memory, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(memory.non_zero())
+}

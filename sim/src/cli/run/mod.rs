@@ -1,0 +1,171 @@
+//! `adiabat run`: reads the options, joins the sinks and makes the run.
+
+mod erasures;
+mod json;
+mod progress;
+mod summary;
+
+use std::io::{BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat::text::{self, Text};
+use adiabat::{Cpu, Diagnostic, Engine, Garbage, Loaded, Machine, Outcome, Simulation};
+use adiabat_isa::{Program, Word};
+use adiabat_traces::{Ending, Header, Selection, Sink, Status, TraceWriter};
+
+use super::energy_summary::EnergySummary;
+use super::options::ProgramArgs;
+use super::trace_options::EnergyArgs;
+use super::{Result, render};
+use erasures::{ErasingLine, Erasures};
+use progress::Progress;
+
+/// Run a program on the gate-level CPU, and say what it cost
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  adiabat run primes --trace primes.parquet
+  adiabat run ones_irreversible --set value=255 --json")]
+pub struct Args {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// The words for READ: a list such as 3,1,4, or @FILE
+    #[arg(long, value_name = "WORDS|@FILE", allow_hyphen_values = true)]
+    input: Option<String>,
+    /// How to run it; all give the same results
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    engine: Engine,
+    /// Stop a runaway program after this many cycles (on the isa engine, instructions)
+    #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    max_cycles: u64,
+    /// The threads of the lanes engine [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Write a row for every cycle, to a .csv, .ron or .parquet file; may be repeated
+    #[arg(long, value_name = "OUT")]
+    trace: Vec<PathBuf>,
+    /// Print one JSON document instead of the summary
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    energy: EnergyArgs,
+}
+
+/// A run that has ended, with all that the summaries show.
+struct Ended<'a> {
+    machine: &'a Machine,
+    loaded: &'a Loaded,
+    header: &'a Header,
+    outcome: &'a Outcome,
+    energy: Option<EnergySummary<'a>>,
+    erasing_lines: Vec<ErasingLine<'a>>,
+    garbage: Garbage,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let (machine, loaded) = self.program.load()?;
+        let (program, word) = (&loaded.program, machine.architecture().word());
+        let input = self.input_words(word)?;
+        let cpu = Cpu::new(machine.architecture())?;
+        let mut header = adiabat::trace_header(&machine, &cpu, program);
+        header.operating_point = self.energy.apply(header.operating_point)?;
+        let mut writers = self.open_traces(&header)?;
+        let mut erasures = Erasures::new(&header, program);
+
+        let mut progress = Progress::start();
+        let mut sinks: Vec<&mut dyn Sink> = vec![&mut erasures, &mut writers, &mut progress];
+        let outcome = self.simulation(&cpu, program).input(input).run(&mut sinks)?;
+        drop(progress);
+        let ending = ending(&outcome);
+        writers.into_iter().try_for_each(|writer| writer.finish(&ending))?;
+
+        let ended = Ended {
+            machine: &machine,
+            loaded: &loaded,
+            header: &header,
+            outcome: &outcome,
+            energy: outcome.totals.as_ref().map(|totals| EnergySummary::new(&header, totals)),
+            erasing_lines: erasures.lines(&header, program),
+            garbage: Garbage::left(program, &outcome, word),
+        };
+        let mut out = BufWriter::new(out);
+        if self.json {
+            json::write(&ended, &mut out)?
+        } else {
+            summary::write(&ended, &mut out)?
+        }
+        out.flush()?;
+        Ok(self.verdict(program, &outcome))
+    }
+
+    fn input_words(&self, word: Word) -> Result<Vec<u64>> {
+        let given = self.input.as_deref().unwrap_or_default();
+        let text = match given.strip_prefix('@') {
+            Some(path) => text::read(path)?,
+            None => Text::new("--input", given),
+        };
+        Ok(adiabat::parse_words(&text, word)?)
+    }
+
+    fn open_traces(&self, header: &Header) -> Result<Vec<TraceWriter>> {
+        if self.engine == Engine::Isa && !self.trace.is_empty() {
+            let message = "the isa engine has no cycles to trace; choose another --engine";
+            return Err(adiabat::InputError::new(message).into());
+        }
+        let open = |path: &PathBuf| Ok(TraceWriter::create(path, header, Selection::default())?);
+        self.trace.iter().map(open).collect()
+    }
+
+    fn simulation<'a>(&self, cpu: &'a Cpu, program: &'a Program) -> Simulation<'a> {
+        let simulation = Simulation::new(cpu, program)
+            .engine(self.engine)
+            .max_cycles(self.max_cycles)
+            .interrupt(progress::interrupt_flag());
+        match self.threads {
+            Some(threads) => simulation.threads(threads.get()),
+            None => simulation,
+        }
+    }
+
+    /// Says why and where the run stopped short, if it did.
+    fn verdict(&self, program: &Program, outcome: &Outcome) -> ExitCode {
+        let (address, message) = match (&outcome.fault, outcome.status) {
+            (_, Status::Finished) => return ExitCode::SUCCESS,
+            (Some(fault), _) => (fault.address, fault.to_string()),
+            (None, Status::Limit) => {
+                let unit = if outcome.totals.is_some() { "cycles" } else { "instructions" };
+                let limit = self.max_cycles;
+                let message = format!("stopped at the limit of {limit} {unit}; see --max-cycles");
+                (Some(outcome.state.pc), message)
+            }
+            (None, _) => (Some(outcome.state.pc), "interrupted".to_owned()),
+        };
+        render::error(&match address {
+            Some(address) => Diagnostic::at_address(program, address, message),
+            None => Diagnostic::in_file(self.program.file.display(), message),
+        });
+        ExitCode::FAILURE
+    }
+}
+
+fn ending(outcome: &Outcome) -> Ending {
+    Ending {
+        status: outcome.status,
+        cycles: outcome.totals.as_ref().map_or(0, |totals| totals.cycles),
+        instructions: outcome.instructions,
+        fault: outcome.fault.as_ref().map(|fault| fault.message.clone()),
+    }
+}
+
+impl Ended<'_> {
+    fn cycles(&self) -> Option<u64> {
+        self.outcome.totals.as_ref().map(|totals| totals.cycles)
+    }
+
+    fn cycles_per_instruction(&self) -> Option<f64> {
+        let instructions = Some(self.outcome.instructions).filter(|&count| count > 0)?;
+        Some(self.cycles()? as f64 / instructions as f64)
+    }
+}

@@ -1,0 +1,128 @@
+//! The summary for people: the program's own output, then its results and its cost.
+
+use std::io::{self, Write};
+
+use adiabat_isa::{Cell, Output};
+use adiabat_traces::quantity::decimal;
+use adiabat_traces::{Prices, Totals};
+use indicatif::HumanCount;
+
+use super::Ended;
+use crate::cli::table::plain;
+
+/// How many values of one list, and how many erasing lines, are shown. JSON has them all.
+const SHOWN_VALUES: usize = 16;
+const SHOWN_LINES: usize = 5;
+
+pub(super) fn write(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
+    let output = run.outcome.devices.console.text();
+    if !output.is_empty() {
+        writeln!(out, "{}\n", output.strip_suffix('\n').unwrap_or(&output))?;
+    }
+    let (machine, outcome) = (run.machine, run.outcome);
+    let (bits, engine) = (machine.architecture().word().bits(), outcome.engine.name());
+    let status = format!(
+        "{}: {} on {} ({bits}-bit words), {engine} engine",
+        outcome.status.name(),
+        run.header.program,
+        machine.name(),
+    );
+    row(out, "Status", &status)?;
+    write_results(run, out)?;
+    row(out, "Time", &time(run))?;
+    if let Some(totals) = &outcome.totals {
+        write_erasures(run, totals, out)?;
+    }
+    row(out, "Garbage", &garbage(run))?;
+    run.energy.iter().try_for_each(|energy| energy.write(out))
+}
+
+fn row(out: &mut dyn Write, heading: &str, text: &str) -> io::Result<()> {
+    writeln!(out, "{heading:14}{}", plain(text))
+}
+
+/// The declared outputs or, if there are none, all that the run changed. Words are shown signed.
+fn write_results(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
+    let (program, word) = (&run.loaded.program, run.machine.architecture().word());
+    let (registers, memory) = (&run.outcome.state.registers, &run.outcome.devices.memory);
+    let register = |at: usize| format!("${at} = {}", word.signed(registers[at]));
+    if !program.outputs.is_empty() {
+        let results = program.outputs.iter().map(|output| match output {
+            Output::Register(at) => register(usize::from(*at)),
+            Output::Memory(name, addresses) => {
+                let values = list(addresses.clone().map(|at| word.signed(memory.get(at))));
+                let is_single = addresses.end - addresses.start == 1;
+                if is_single {
+                    format!("{name} = {values}")
+                } else {
+                    format!("{name} = [{values}]")
+                }
+            }
+        });
+        return row(out, "Results", &list(results));
+    }
+    let non_zero = list((0..registers.len()).filter(|&at| registers[at] != 0).map(register));
+    row(out, "Registers", if non_zero.is_empty() { "all 0" } else { &non_zero })?;
+    let is_new =
+        |&(at, value): &(u64, u64)| program.cells.get(at as usize) != Some(&Cell::Data(value));
+    let show = |(at, value)| format!("[{at}] = {}", word.signed(value));
+    let written = list(memory.non_zero().filter(is_new).map(show));
+    if written.is_empty() { Ok(()) } else { row(out, "Memory", &written) }
+}
+
+fn list(mut items: impl Iterator<Item = impl ToString>) -> String {
+    let shown: Vec<String> = items.by_ref().take(SHOWN_VALUES).map(|x| x.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {} more", shown.join(", "), HumanCount(more as u64)),
+    }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+fn time(run: &Ended) -> String {
+    let instructions = counted(run.outcome.instructions, "instruction");
+    let Some(cycles) = run.cycles().map(|cycles| counted(cycles, "cycle")) else {
+        return format!("{instructions}; the isa engine counts no cycles and no energy");
+    };
+    let ratio = run.cycles_per_instruction().map(|x| format!(", {x:.2} cycles per instruction"));
+    format!("{cycles} for {instructions}{}", ratio.unwrap_or_default())
+}
+
+fn write_erasures(run: &Ended, totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
+    let bits = Prices::new(run.header).energy(totals).landauer_bits;
+    if bits == 0.0 {
+        return row(out, "Erased", "0 bits");
+    }
+    let units = run.header.energy_by_unit(totals).into_iter();
+    let units = units.filter(|(_, energy)| energy.landauer_bits > 0.0);
+    let units =
+        list(units.map(|(unit, energy)| format!("{unit} {}", decimal(energy.landauer_bits))));
+    row(out, "Erased", &format!("{} bits; by unit: {units}", decimal(bits)))?;
+    let shown = &run.erasing_lines[..run.erasing_lines.len().min(SHOWN_LINES)];
+    let width = shown.iter().map(|line| decimal(line.landauer_bits).len()).max().unwrap_or(0);
+    for line in shown {
+        let file = run.loaded.program.files.iter().find(|file| file.name == line.file);
+        let text =
+            file.and_then(|file| file.text.lines().nth((line.line as usize).checked_sub(1)?));
+        let words: Vec<&str> = text.unwrap_or_default().split_whitespace().collect();
+        let (bits, text) = (decimal(line.landauer_bits), words.join(" "));
+        row(out, "", &format!("{bits:>width$} at {}:{}  {text:.60}", line.file, line.line))?;
+    }
+    match run.erasing_lines.len() - shown.len() {
+        0 => Ok(()),
+        more => row(out, "", &format!("and at {}", counted(more as u64, "more line"))),
+    }
+}
+
+fn garbage(run: &Ended) -> String {
+    if run.garbage.words == 0 {
+        return "none".to_owned();
+    }
+    let (words, bits) = (counted(run.garbage.words, "word"), counted(run.garbage.bits, "bit"));
+    let is_undeclared = run.loaded.program.outputs.is_empty();
+    let hint = if is_undeclared { " (results too: the program declares no output)" } else { "" };
+    format!("{words}, {bits} to clear{hint}")
+}

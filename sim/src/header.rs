@@ -1,0 +1,116 @@
+//! Describes a CPU and a program to the trace crate, which knows neither.
+
+use adiabat_circuits::{self as circuits, Netlist};
+use adiabat_isa::{Architecture, Instruction, Program};
+use adiabat_traces::{
+    Depth, ErasureMeter, GateKind, Header, Levels, MachineInfo, Procedure, SourceFile,
+    SourceInstruction, SourceMap, ToggleMeter,
+};
+
+use crate::{Cpu, Machine};
+
+/// The units whose gates make up each pipeline stage.
+const STAGES: [(&str, &[&str]); 5] = [
+    ("fetch", &["fetch"]),
+    ("read", &["decode.read", "forward", "registers.read"]),
+    ("execute", &["execute", "erase"]),
+    ("write", &["registers.write", "decode.write"]),
+    ("unfetch", &["unfetch"]),
+];
+
+/// What is needed to store, price and explain the cycles of `program` on `cpu`.
+///
+/// Its operating point is the default one.
+pub fn trace_header(machine: &Machine, cpu: &Cpu, program: &Program) -> Header {
+    let mut header = Header::default();
+    header.program = program.files.first().map(|file| file.name.clone()).unwrap_or_default();
+    header.source = source_map(program, cpu.architecture());
+    header.machine = MachineInfo {
+        name: machine.name().to_owned(),
+        word_bits: cpu.architecture().word().bits(),
+        description: machine.description().to_owned(),
+    };
+    (header.toggle_meters, header.erasure_meters) = meters(cpu);
+    header.depth = depth(cpu.netlist());
+    header
+}
+
+fn source_map(program: &Program, machine: &Architecture) -> SourceMap {
+    let describe = |(address, instruction): (u64, &Instruction)| {
+        let origin = program.origins.get(address as usize).copied().unwrap_or_default();
+        SourceInstruction {
+            address: address as u32,
+            text: machine.format(instruction),
+            mnemonic: instruction.op.row().mnemonic.to_owned(),
+            file: origin.file,
+            line: origin.line,
+            registers: instruction.named_registers().to_vec(),
+        }
+    };
+    let files = program.files.iter().cloned();
+    let procedures = program.procedures.iter().map(|procedure| Procedure {
+        name: procedure.name.clone(),
+        start: procedure.addresses.start as u32,
+        end: procedure.addresses.end as u32,
+    });
+    SourceMap {
+        files: files.map(|file| SourceFile { name: file.name, text: file.text }).collect(),
+        instructions: program.instructions().map(describe).collect(),
+        procedures: procedures.collect(),
+    }
+}
+
+fn meters(cpu: &Cpu) -> (Vec<ToggleMeter>, Vec<ErasureMeter>) {
+    let meters = cpu.meters();
+    let empty = |meter: &circuits::ToggleMeter| ToggleMeter {
+        unit: meter.unit.clone(),
+        kind: match meter.kind {
+            circuits::GateKind::Toffoli => GateKind::Toffoli,
+            circuits::GateKind::Fredkin => GateKind::Fredkin,
+            circuits::GateKind::Table => GateKind::Table,
+        },
+        gates: 0,
+        outputs_by_controls: Vec::new(),
+    };
+    let mut toggles: Vec<ToggleMeter> = meters.toggles().iter().map(empty).collect();
+    let mut gates_and_outputs: Vec<(f64, f64)> = vec![(0.0, 0.0); meters.erasures().len()];
+    for (at, gate) in cpu.netlist().gates().iter().enumerate() {
+        let Some(meter) = meters.toggle_meter_of(at).map(|at| &mut toggles[at]) else { continue };
+        let (controls, outputs) = (gate.controls.len(), gate.targets().len());
+        meter.gates += 1;
+        if let Some(erasure) = meters.erasure_meter_of(at) {
+            gates_and_outputs[erasure].0 += 1.0;
+            gates_and_outputs[erasure].1 += outputs as f64;
+        } else {
+            let by_controls = &mut meter.outputs_by_controls;
+            by_controls.resize(by_controls.len().max(controls + 1), 0);
+            by_controls[controls] += outputs as u64;
+        }
+    }
+    let erasures =
+        meters.erasures().iter().zip(gates_and_outputs).map(|(meter, (gates, outputs))| {
+            ErasureMeter { unit: meter.unit.clone(), bits: meter.bits, outputs: outputs / gates }
+        });
+    (toggles, erasures.collect())
+}
+
+fn depth(netlist: &Netlist) -> Depth {
+    let is_within = |path: &str, unit: &str| {
+        path.strip_prefix(unit).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    let stages = STAGES.map(|(name, units)| {
+        let levels = netlist.logic_depth_of(|path| units.iter().any(|unit| is_within(path, unit)));
+        Levels { name: name.to_owned(), levels: levels as u32 }
+    });
+    let top_unit = |gate: usize| {
+        let path = netlist.unit_path(netlist.gates()[gate].unit);
+        path.split_once('.').map_or(path, |(top, _)| top)
+    };
+    let path: Vec<&str> = netlist.critical_path().into_iter().map(top_unit).collect();
+    let stretch = |gates: &[&str]| Levels { name: gates[0].to_owned(), levels: gates.len() as u32 };
+    Depth {
+        levels: path.len() as u32,
+        stages: stages.into(),
+        critical_path: path.chunk_by(PartialEq::eq).map(stretch).collect(),
+    }
+}
