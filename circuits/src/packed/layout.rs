@@ -22,14 +22,14 @@ pub struct Words(pub(super) Vec<u64>);
 
 /// Where some lines lie among [`Words`].
 #[derive(Clone, Debug)]
-pub struct Port(Vec<Piece>);
+pub struct Port(pub(super) Vec<Piece>);
 
 /// Lines that are neighbours both in the port and in a word.
 #[derive(Clone, Copy, Debug)]
-struct Piece {
-    start: Position,
+pub(super) struct Piece {
+    pub start: Position,
     offset: u32,
-    mask: u64,
+    pub mask: u64,
 }
 
 impl Layout {

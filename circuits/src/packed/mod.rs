@@ -17,8 +17,10 @@
 mod compile;
 mod kernel;
 mod layout;
+mod verilog;
 
 pub use layout::{Port, Words};
+pub use verilog::WordVerilog;
 
 use crate::{Line, Lines, Meters, Netlist, Tally, Violation};
 use compile::Code;

@@ -2,6 +2,9 @@
 
 use adiabat_circuits::generators::AluOp;
 use adiabat_isa::{Architecture, Op, Operand};
+use heck::ToSnakeCase;
+
+use super::wires::LATCHES;
 
 /// One line of the control word that travels with an instruction from Read to Write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +54,19 @@ pub(crate) enum Signal {
 }
 
 use Signal::*;
+
+impl Signal {
+    /// The name of the signal's line, for probes: `if_equal`, `holds_b`, `alu_add`.
+    pub fn name(self) -> String {
+        match self {
+            Holds(latch) => format!("holds_{}", LATCHES[latch]),
+            Repeats(latch) => format!("repeats_{}", LATCHES[latch]),
+            NumberInto(latch) => format!("number_into_{}", LATCHES[latch]),
+            Alu(op) => format!("alu_{}", op.port()),
+            plain => format!("{plain:?}").to_snake_case(),
+        }
+    }
+}
 
 /// The signals that follow from the operation alone.
 pub(crate) fn signals_of(op: Op) -> Vec<Signal> {

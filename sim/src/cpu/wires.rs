@@ -80,6 +80,9 @@ impl Stage {
         let (signals, layout) = (control_word(machine), machine.layout());
         let word = builder.bus(&format!("{prefix}word"), layout.width + 1);
         let control = builder.bus(&format!("{prefix}control"), signals.len());
+        for (signal, &line) in signals.iter().zip(&control) {
+            builder.name_bus(format!("{prefix}control.{}", signal.name()), &[line]);
+        }
         Self { word, control, signals, layout }
     }
 

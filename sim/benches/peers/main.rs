@@ -1,0 +1,80 @@
+//! Adiabat against other simulators of the same netlist, side by side in one run.
+//!
+//! `cargo bench --bench peers -- --help` lists the options; docs/speed.md explains the method.
+
+mod cpu;
+mod harness;
+mod limit;
+mod peer;
+mod process;
+mod report;
+mod scaling;
+mod workload;
+
+use std::process::ExitCode;
+
+use clap::{Parser, ValueEnum};
+
+use report::Report;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Section {
+    /// The CPU against Verilator, CXXRTL and Icarus
+    Cpu,
+    /// Time and memory at 1, 10 and 100 million cycles
+    Scaling,
+    /// The vector kernel against the rate at which this processor stores vectors
+    Limit,
+}
+
+#[derive(Parser)]
+struct Args {
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    /// Run only these sections
+    #[arg(long, value_delimiter = ',')]
+    only: Vec<Section>,
+    /// Time nothing: only check that every peer reaches Adiabat's state
+    #[arg(long)]
+    check: bool,
+    /// Passed by `cargo bench`
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() -> ExitCode {
+    match run(&Args::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(args: &Args) -> Result {
+    let folder = tempfile::tempdir()?;
+    if args.check {
+        return cpu::check(folder.path());
+    }
+    let wants = |section: Section| args.only.is_empty() || args.only.contains(&section);
+    let mut report = Report::default();
+    if wants(Section::Cpu) {
+        cpu::measure(folder.path(), &mut report)?;
+    }
+    if wants(Section::Scaling) {
+        scaling::measure(folder.path(), &mut report)?;
+    }
+    if wants(Section::Limit) {
+        limit::measure(&mut report)?;
+    }
+    if args.json {
+        println!("{}", serde_json::to_string_pretty(&report)?);
+    } else {
+        print!("{report}");
+    }
+    Ok(())
+}

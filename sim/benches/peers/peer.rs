@@ -1,0 +1,147 @@
+//! Building and running the other simulators.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use adiabat::Cpu;
+use adiabat_circuits::Verilog;
+use adiabat_circuits::packed::WordVerilog;
+use adiabat_isa::Program;
+
+use crate::Result;
+use crate::harness::Harness;
+use crate::process::{best_of, timed, tool};
+
+/// A peer runs a prefix of the program that takes about this long.
+const SECONDS: f64 = 0.7;
+/// The longest prefix, which the gate engine must also step through for the comparison.
+const MOST_CYCLES: u64 = 3_000_000;
+
+const ICARUS_DRIVER: &str = r#"module driver;
+  reg clock = 0; reg [7:0] probe = 0; wire [31:0] value; integer cycles, probes;
+  bench bench(clock, probe, value);
+  initial if ($value$plusargs("cycles=%d", cycles) && $value$plusargs("probes=%d", probes)) begin
+    repeat (cycles + 1) begin #1 clock = 1; #1 clock = 0; end
+    repeat (probes) begin #1 $display("probe %0h", value); probe = probe + 1; end
+  end
+endmodule
+"#;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Simulator {
+    Verilator { threads: usize },
+    Cxxrtl,
+    Icarus,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Export {
+    /// A wire for every gate.
+    Flat,
+    /// A statement for every run of gates, and an `if` for every block.
+    WordWide,
+}
+
+pub struct Peer<'a> {
+    harness: Harness<'a>,
+    folder: PathBuf,
+    simulator: Simulator,
+    pub build_seconds: f64,
+}
+
+impl<'a> Peer<'a> {
+    /// Builds in `folder`. CXXRTL takes `program` in at this point; the others load it each run.
+    pub fn build(
+        folder: PathBuf,
+        cpu: &'a Cpu,
+        (simulator, export): (Simulator, Export),
+        program: &Program,
+        optimisation: &str,
+    ) -> Result<Self> {
+        let harness = Harness::new(cpu);
+        let cycle = match export {
+            Export::Flat => Verilog::new(cpu.netlist()).to_string(),
+            Export::WordWide => WordVerilog::new(cpu.netlist()).to_string(),
+        };
+        fs::create_dir_all(&folder)?;
+        fs::write(folder.join("bench.v"), harness.verilog()? + &cycle)?;
+        fs::write(folder.join("driver.cpp"), include_str!("driver.cpp"))?;
+        fs::write(folder.join("driver.v"), ICARUS_DRIVER)?;
+        harness.write_program(program, &folder)?;
+        let build_seconds = compile(&folder, simulator, optimisation)?;
+        Ok(Self { harness, folder, simulator, build_seconds })
+    }
+
+    /// Runs `cycles` cycles, and fails unless the state is then Adiabat's.
+    pub fn check(&self, program: &Program, cycles: u64) -> Result {
+        self.harness.write_program(program, &self.folder)?;
+        self.compare(program, cycles, &timed(&mut self.command(cycles), &[0])?.1)
+    }
+
+    /// Cycles a second, without the time that it takes to start, on a run that is checked.
+    pub fn rate(&self, program: &Program) -> Result<f64> {
+        self.harness.write_program(program, &self.folder)?;
+        let start_up = best_of(&mut self.command(0), &[0])?.0;
+        let mut cycles: u64 = 100;
+        while cycles < MOST_CYCLES {
+            let seconds = timed(&mut self.command(cycles), &[0])?.0 - start_up;
+            if seconds >= SECONDS.max(start_up) {
+                break;
+            }
+            let growth = (1.2 * SECONDS / seconds.max(1e-3)).clamp(2.0, 30.0);
+            cycles = MOST_CYCLES.min((cycles as f64 * growth) as u64);
+        }
+        let (seconds, output) = best_of(&mut self.command(cycles), &[0])?;
+        self.compare(program, cycles, &output)?;
+        Ok(cycles as f64 / (seconds - start_up))
+    }
+
+    fn command(&self, cycles: u64) -> Command {
+        let built = self.folder.join("simulate");
+        let mut command = Command::new(&built);
+        if self.simulator == Simulator::Icarus {
+            command = Command::new("vvp");
+            command.arg(built);
+        }
+        command.args([format!("+cycles={cycles}"), format!("+probes={}", self.harness.probes())]);
+        command.current_dir(&self.folder);
+        command
+    }
+
+    fn compare(&self, program: &Program, cycles: u64, output: &str) -> Result {
+        let shown: Vec<&str> = output.lines().filter_map(|l| l.strip_prefix("probe ")).collect();
+        let expected = self.harness.expected(program, cycles)?;
+        let expected: Vec<String> = expected.iter().map(|value| format!("{value:x}")).collect();
+        if shown == expected {
+            return Ok(());
+        }
+        let peer = self.folder.display();
+        Err(format!("{peer} differs after {cycles} cycles:\n{shown:?}\nnot\n{expected:?}").into())
+    }
+}
+
+fn compile(folder: &Path, simulator: Simulator, optimisation: &str) -> Result<f64> {
+    match simulator {
+        Simulator::Verilator { threads } => tool(
+            folder,
+            &format!(
+                "verilator --cc --exe --build -j 0 -O3 --threads {threads} --x-assign fast \
+                 --x-initial fast --noassert -Wno-fatal -Wno-lint -Wno-style --top-module bench \
+                 -MAKEFLAGS OPT_FAST={optimisation} -CFLAGS -march=native -o ../simulate \
+                 bench.v driver.cpp"
+            ),
+        ),
+        Simulator::Cxxrtl => {
+            let script = "read_verilog bench.v; hierarchy -top bench; proc; flatten; opt; \
+                          write_cxxrtl -O6 -g0 bench.cpp";
+            fs::write(folder.join("bench.ys"), script)?;
+            let data = timed(Command::new("yosys-config").arg("--datdir"), &[0])?.1;
+            let flags =
+                format!("{optimisation} -march=native -DCXXRTL -DNDEBUG -I{}/include", data.trim());
+            Ok(tool(folder, "yosys -q bench.ys")?
+                + tool(folder, &format!("g++ {flags} -o simulate driver.cpp"))?)
+        }
+        Simulator::Icarus => tool(folder, "iverilog -g2005 -o simulate bench.v driver.v"),
+    }
+}

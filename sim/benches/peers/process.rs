@@ -1,0 +1,47 @@
+//! Running and timing other processes.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use crate::Result;
+
+/// The command under test.
+pub const ADIABAT: &str = env!("CARGO_BIN_EXE_adiabat");
+/// Each timing is the best of this many, for Adiabat and its peers alike.
+pub const REPEATS: usize = 3;
+
+/// A file of the outside test cases, which lie beside the checkout.
+pub fn shared(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(name)
+}
+
+/// Runs `command` to its end, and gives its wall time in seconds and its standard output.
+pub fn timed(command: &mut Command, allowed_codes: &[i32]) -> Result<(f64, String)> {
+    let start = Instant::now();
+    let output =
+        command.output().map_err(|error| format!("{:?}: {error}", command.get_program()))?;
+    let seconds = start.elapsed().as_secs_f64();
+    let stdout = String::from_utf8(output.stdout)?;
+    if !output.status.code().is_some_and(|code| allowed_codes.contains(&code)) {
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("{command:?} failed:\n{stdout}{stderr}").into());
+    }
+    Ok((seconds, stdout))
+}
+
+/// As [`timed`], for the fastest of several runs.
+pub fn best_of(command: &mut Command, allowed_codes: &[i32]) -> Result<(f64, String)> {
+    let mut best = timed(command, allowed_codes)?;
+    for _ in 1..REPEATS {
+        best.0 = best.0.min(timed(command, allowed_codes)?.0);
+    }
+    Ok(best)
+}
+
+/// Runs a tool in `folder`, with arguments separated by blanks, and gives its wall time.
+pub fn tool(folder: &Path, line: &str) -> Result<f64> {
+    let mut words = line.split_whitespace();
+    let mut command = Command::new(words.next().unwrap_or_default());
+    Ok(timed(command.args(words).current_dir(folder), &[0])?.0)
+}
