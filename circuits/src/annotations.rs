@@ -66,6 +66,15 @@ impl Macro {
         Self { name: "pi".to_owned(), ..peres }
     }
 
+    /// The name that people know the macro by.
+    pub fn title(&self) -> &str {
+        match self.name.as_str() {
+            "p" if *self == Self::peres() => "Peres",
+            "pi" if *self == Self::inverse_peres() => "inverse Peres",
+            name => name,
+        }
+    }
+
     fn inverse(&self) -> Option<Self> {
         let (peres, inverse_peres) = (Self::peres(), Self::inverse_peres());
         let name = match self.name.strip_suffix("_inverse") {
@@ -87,11 +96,30 @@ pub(crate) struct Call {
     pub first_gate: usize,
 }
 
+impl Call {
+    pub fn gates<'a>(&self, netlist: &'a Netlist) -> &'a [Gate] {
+        &netlist.gates[self.first_gate..][..self.definition.body.len()]
+    }
+}
+
 /// One gate as its file counts it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Statement<'a> {
     Gate(&'a Gate),
     Call(&'a Call),
+}
+
+impl Statement<'_> {
+    pub fn only_checks(self) -> bool {
+        matches!(self, Self::Gate(gate) if gate.only_checks())
+    }
+
+    pub fn lines(self) -> Vec<Line> {
+        match self {
+            Self::Gate(gate) => gate.lines().collect(),
+            Self::Call(call) => call.operands.iter().map(|operand| operand.line).collect(),
+        }
+    }
 }
 
 impl Netlist {

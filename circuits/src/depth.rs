@@ -15,12 +15,13 @@ type Chain = (usize, Option<usize>);
 impl Netlist {
     /// The usual depth of a reversible circuit: gates that share a line cannot overlap.
     ///
-    /// A gate that only checks adds nothing.
+    /// A Peres gate or a macro is one gate, and a gate that only checks adds nothing.
     pub fn depth(&self) -> usize {
         let mut busy_until: Vec<usize> = vec![0; self.lines().len()];
-        for gate in self.gates().iter().filter(|gate| !gate.only_checks()) {
-            let end = 1 + gate.lines().map(|line| busy_until[line.index()]).max().unwrap_or(0);
-            gate.lines().for_each(|line| busy_until[line.index()] = end);
+        for statement in self.statements().filter(|statement| !statement.only_checks()) {
+            let lines = statement.lines();
+            let end = 1 + lines.iter().map(|line| busy_until[line.index()]).max().unwrap_or(0);
+            lines.iter().for_each(|line| busy_until[line.index()] = end);
         }
         busy_until.into_iter().max().unwrap_or(0)
     }

@@ -23,9 +23,13 @@
 
 mod adders;
 mod annotations;
+mod batch;
 mod builder;
 mod depth;
+mod drawing;
 mod evaluate;
+mod faults;
+mod floor;
 mod formats;
 mod four_valued;
 mod gate;
@@ -35,21 +39,30 @@ mod meters;
 mod netlist;
 pub mod packed;
 mod plan;
+mod ports;
 mod proof;
 mod quantum_cost;
 #[cfg(test)]
 mod samples;
 pub mod sliced;
+mod stats;
 mod table;
+mod vectors;
 
 pub use adders::Adder;
 pub use annotations::Direction;
 pub use builder::{Builder, Span};
+pub use drawing::{Drawing, DrawingTooLarge};
 pub use evaluate::{Lines, Violation};
+pub use faults::{Defect, FaultModel};
 pub use formats::{Format, Parsed, Port, ReadError, Verilog, WriteError};
 pub use four_valued::Undefined;
 pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
 pub use meters::{ErasureMeter, Meters, Tally, ToggleMeter};
 pub use netlist::{Bus, LineInfo, Netlist, NetlistError};
-pub use proof::{Comparison, Method, PairBy, PairingError, Pairs, Proof, Prover, Verdict, Witness};
+pub use proof::{
+    Assumption, Comparison, Method, PairBy, Pairs, Proof, ProofError, Prover, Verdict, Witness,
+};
+pub use stats::{Share, Stats};
 pub use table::{Primitive, Table, TableError};
+pub use vectors::{Notation, Vector, VectorError, VectorSet};

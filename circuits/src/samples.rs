@@ -81,5 +81,5 @@ pub fn real(header: &str, gates: &str) -> Netlist {
 /// The output for an input, both as text.
 pub fn output(netlist: &Netlist, input: &str) -> String {
     let output = netlist.output(&input.chars().map(|bit| bit == '1').collect()).unwrap();
-    output.iter().map(|bit| if bit { '1' } else { '0' }).collect()
+    output.to_string()
 }

@@ -14,6 +14,7 @@ mod toffoli;
 mod verilog;
 
 pub use source::ReadError;
+pub(crate) use source::quote;
 pub use verilog::{Port, Verilog};
 
 use crate::Netlist;

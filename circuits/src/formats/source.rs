@@ -82,7 +82,7 @@ pub(super) fn stray(word: &str) -> Option<char> {
 }
 
 /// `word` for a message: in quotes, cut if long, and with any stray character named.
-pub(super) fn quote(word: &str) -> String {
+pub(crate) fn quote(word: &str) -> String {
     let shown: String =
         word.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
     let more = if word.chars().nth(40).is_some() { "..." } else { "" };

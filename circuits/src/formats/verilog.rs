@@ -141,9 +141,7 @@ fn ports(netlist: &Netlist, side: Direction) -> Vec<Port> {
     let is_input = side == Direction::In;
     let mut unclaimed: Vec<bool> =
         netlist.lines().iter().map(|info| !is_input || info.constant.is_none()).collect();
-    let on_side = |direction: Direction| direction == side || direction == Direction::InOut;
-    let buses = netlist.buses().iter().filter(|bus| on_side(bus.direction));
-    let buses = buses.map(|bus| (&bus.name, bus.lines.clone()));
+    let buses = netlist.buses_on(side).map(|bus| (&bus.name, bus.lines.clone()));
     let lines =
         netlist.all_lines().zip(netlist.lines()).map(|(line, info)| (&info.name, vec![line]));
 

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::pairing::Candidates;
 use super::search::{Answer, search};
-use super::{Comparison, PairingError, Pairs, Proof, Prover, Verdict, Witness};
+use super::{Comparison, Pairs, Proof, ProofError, Prover, Verdict, Witness};
 use crate::builder::ended_lines;
 use crate::logic::graph::Graph;
 use crate::logic::{Logic, Signals, Trouble, Wire};
@@ -15,6 +15,8 @@ struct Miter<'a> {
     prover: &'a Prover,
     deadline: Instant,
     graph: Graph,
+    /// Whether the inputs keep the prover's assumptions.
+    legal: Wire,
 }
 
 /// A circuit in the graph.
@@ -27,13 +29,18 @@ struct Encoded<'a> {
     resting: Vec<bool>,
 }
 
-pub(super) fn clean(prover: &Prover, netlist: &Netlist, ancillas: &[Line]) -> Verdict {
+pub(super) fn clean(
+    prover: &Prover,
+    netlist: &Netlist,
+    ancillas: &[Line],
+) -> Result<Verdict, ProofError> {
     let mut miter = Miter::new(prover);
     let inputs = Signals::<Graph>::entering(netlist, |line| miter.graph.input(line.index())).values;
+    miter.assume(&[(netlist, &inputs)])?;
     let circuit = miter.encode(netlist, inputs);
     let mut failures = circuit.dirt(ancillas);
     failures.extend([circuit.trouble.outside_domain, circuit.trouble.inexact]);
-    miter.decide(&failures, |ones| vec![circuit.witness(ones, ancillas)])
+    Ok(miter.decide(&failures, |ones| vec![circuit.witness(ones, ancillas)]))
 }
 
 /// Compares two circuits. A `reference`, which is the first, binds only inside its domain, and
@@ -42,7 +49,7 @@ pub(super) fn compare(
     prover: &Prover,
     netlists: [&Netlist; 2],
     reference: bool,
-) -> Result<Comparison, PairingError> {
+) -> Result<Comparison, ProofError> {
     let free = Candidates::new(netlists, Direction::In, prover.pair_by);
     let inputs = free.by_keys().or_else(|| free.by_order());
     let inputs = inputs
@@ -58,9 +65,10 @@ pub(super) fn compare(
         let wire = constant.map_or_else(|| miter.graph.input(number), Graph::constant);
         (0..2).for_each(|which| entering[which][pair[which].index()] = wire);
     }
+    miter.assume(&[(netlists[0], &entering[0]), (netlists[1], &entering[1])])?;
     let circuits =
         [0, 1].map(|which| miter.encode(netlists[which], std::mem::take(&mut entering[which])));
-    let Some((outputs, ancillas)) = miter.pair_outputs(&circuits, reference)? else {
+    let Some((outputs, ancillas)) = miter.pair_outputs(&circuits, &inputs, reference)? else {
         let outputs = Pairs { lines: Vec::new(), one_sided: 0, ..inputs };
         return Ok(Comparison { inputs, outputs, verdict: Verdict::Unknown });
     };
@@ -103,7 +111,23 @@ type Obligations = (Pairs, [Vec<Line>; 2]);
 impl<'a> Miter<'a> {
     fn new(prover: &'a Prover) -> Self {
         let a_year = Duration::from_secs(365 * 24 * 3600);
-        Self { prover, deadline: Instant::now() + prover.timeout.min(a_year), graph: Graph::new() }
+        Self {
+            prover,
+            deadline: Instant::now() + prover.timeout.min(a_year),
+            graph: Graph::new(),
+            legal: Wire::ONE,
+        }
+    }
+
+    fn assume(&mut self, circuits: &[(&Netlist, &[Wire])]) -> Result<(), ProofError> {
+        for assumption in &self.prover.assumptions {
+            let holds = assumption.holds(&mut self.graph, circuits)?;
+            self.legal = self.graph.all(&[self.legal, holds]);
+        }
+        match self.search(&[Wire::ONE]).0 {
+            Answer::Impossible => Err(ProofError("no input keeps the assumptions".to_owned())),
+            _ => Ok(()),
+        }
     }
 
     fn encode<'n>(&mut self, netlist: &'n Netlist, inputs: Vec<Wire>) -> Encoded<'n> {
@@ -116,7 +140,8 @@ impl<'a> Miter<'a> {
 
     /// Searches for an input that sets one of `wires`, and gives its nodes that are 1, in order.
     fn search(&mut self, wires: &[Wire]) -> (Answer, Proof) {
-        let target = self.graph.any(wires);
+        let any = self.graph.any(wires);
+        let target = self.graph.all(&[any, self.legal]);
         match search(&self.graph, target, self.prover.method, self.deadline) {
             (Answer::Found(ones), proof) => {
                 let nodes = ones.into_iter().map(|number| self.graph.input(number).node());
@@ -140,16 +165,17 @@ impl<'a> Miter<'a> {
     fn pair_outputs(
         &mut self,
         circuits: &[Encoded; 2],
+        inputs: &Pairs,
         reference: bool,
-    ) -> Result<Option<Obligations>, PairingError> {
+    ) -> Result<Option<Obligations>, ProofError> {
         let netlists = circuits.each_ref().map(|circuit| circuit.netlist);
         let mut wanted = Candidates::new(netlists, Direction::Out, self.prover.pair_by);
         if wanted.lines.iter().all(Vec::is_empty) {
-            return Err(PairingError("every output is marked as garbage".to_owned()));
+            return Err(ProofError::unpaired("every output is marked as garbage"));
         }
         let [first, second] = netlists
             .map(|netlist| netlist.lines().iter().map(|l| (l.constant.is_some(), l.garbage)));
-        let same_shape = first.eq(second);
+        let same_shape = first.eq(second) && inputs.lines.iter().all(|[a, b]| a == b);
         let direct = wanted.by_keys().or_else(|| wanted.by_order().filter(|_| same_shape));
         if let Some(pairs) = direct.or_else(|| wanted.line_for_line().filter(|_| !reference)) {
             return Ok(Some((pairs, Default::default())));

@@ -3,6 +3,7 @@
 //! A claim becomes one wire of a graph that is 1 exactly where the claim fails. Small graphs are
 //! simulated on every input, and large ones go to a SAT solver.
 
+mod assumption;
 mod cone;
 mod miter;
 mod pairing;
@@ -12,7 +13,8 @@ mod sweep;
 
 use std::time::Duration;
 
-pub use pairing::{PairBy, PairingError, Pairs};
+pub use assumption::Assumption;
+pub use pairing::{PairBy, Pairs};
 
 use crate::{Direction, Line, Lines, Netlist, Undefined};
 
@@ -35,11 +37,29 @@ pub struct Prover {
     pub method: Method,
     /// How to pair lines. `None` tries names, then buses, then order.
     pub pair_by: Option<PairBy>,
+    /// Inputs that break one of these are left out of every claim.
+    pub assumptions: Vec<Assumption>,
 }
 
 impl Default for Prover {
     fn default() -> Self {
-        Self { timeout: Duration::from_secs(60), method: Method::Auto, pair_by: None }
+        Self {
+            timeout: Duration::from_secs(60),
+            method: Method::Auto,
+            pair_by: None,
+            assumptions: Vec::new(),
+        }
+    }
+}
+
+/// A claim that cannot be put: the circuits do not correspond, or an assumption does not apply.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ProofError(String);
+
+impl ProofError {
+    fn unpaired(cause: impl std::fmt::Display) -> Self {
+        Self(format!("the circuits cannot be compared: {cause}"))
     }
 }
 
@@ -107,11 +127,7 @@ impl Prover {
     ///
     /// Ancillas that only one of them has must come back clean. An input outside the domain of
     /// one must be outside that of the other.
-    pub fn equivalent(
-        &self,
-        first: &Netlist,
-        second: &Netlist,
-    ) -> Result<Comparison, PairingError> {
+    pub fn equivalent(&self, first: &Netlist, second: &Netlist) -> Result<Comparison, ProofError> {
         miter::compare(self, [first, second], false)
     }
 
@@ -122,12 +138,12 @@ impl Prover {
         &self,
         candidate: &Netlist,
         reference: &Netlist,
-    ) -> Result<Comparison, PairingError> {
+    ) -> Result<Comparison, ProofError> {
         miter::compare(self, [reference, candidate], true)
     }
 
     /// Do these constant lines end as they began, with no gate outside its domain on the way?
-    pub fn clean(&self, netlist: &Netlist, ancillas: &[Line]) -> Verdict {
+    pub fn clean(&self, netlist: &Netlist, ancillas: &[Line]) -> Result<Verdict, ProofError> {
         miter::clean(self, netlist, ancillas)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
+use super::ProofError;
 use crate::{Direction, Line, Netlist};
 
 /// What makes two lines a pair.
@@ -41,11 +42,6 @@ pub struct Pairs {
     /// How many lines only one of the circuits takes as constant, or marks as garbage.
     pub one_sided: usize,
 }
-
-/// Two circuits whose inputs or outputs do not correspond.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the circuits cannot be compared: {0}")]
-pub struct PairingError(pub(super) String);
 
 /// The lines of two circuits that are to be paired on one side.
 pub(super) struct Candidates<'a> {
@@ -111,10 +107,10 @@ impl<'a> Candidates<'a> {
         self.netlists[which].lines()[line.index()].constant.is_some()
     }
 
-    pub fn mismatch(&self) -> PairingError {
+    pub fn mismatch(&self) -> ProofError {
         let what = if self.side == Direction::In { "free inputs" } else { "wanted outputs" };
         let [first, second] = self.lines.each_ref().map(Vec::len);
-        PairingError(match self.choice {
+        ProofError::unpaired(match self.choice {
             Some(by) if first == second => format!("their {what} do not pair by {by}"),
             _ => format!("the first has {first} {what} and the second has {second}"),
         })
@@ -159,8 +155,7 @@ fn keys(netlist: &Netlist, side: Direction, by: PairBy) -> Vec<Option<String>> {
         _ => Some(netlist.lines()[line.index()].name.clone()),
     };
     let mut keys: Vec<Option<String>> = netlist.all_lines().map(key).collect();
-    let on_side = |direction: Direction| [side, Direction::InOut].contains(&direction);
-    for bus in netlist.buses().iter().filter(|bus| on_side(bus.direction)) {
+    for bus in netlist.buses_on(side) {
         for (bit, line) in bus.lines.iter().enumerate() {
             keys[line.index()].get_or_insert_with(|| format!("{} {bit}", bus.name));
         }

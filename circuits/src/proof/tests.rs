@@ -51,7 +51,7 @@ fn every_two_adders_are_equal_at_32_bits() {
         for second in &Adder::ALL[..at] {
             let [first, second] = [first, *second].map(|adder| adder.with_carry_out(32).unwrap());
             assert_eq!(verdict(&first, &second), Verdict::Proved(Proof::Sat));
-            assert!(holds(Prover::default().clean(&first, &first.ancillas())));
+            assert!(holds(Prover::default().clean(&first, &first.ancillas()).unwrap()));
         }
     }
 }
@@ -67,7 +67,7 @@ fn one_wrong_input_in_2_to_the_64_is_found() {
     let wrong = edited(&adder, |gates| gates.insert(0, trap));
     let unchecked = Format::Real.read("", &Format::Real.write(&wrong).unwrap()).unwrap().netlist;
     for wrong in [wrong, unchecked] {
-        let clean = Prover::default().clean(&wrong, &wrong.ancillas());
+        let clean = Prover::default().clean(&wrong, &wrong.ancillas()).unwrap();
         for verdict in [verdict(&right, &wrong), clean] {
             let Verdict::Refuted(witnesses) = verdict else { panic!("{verdict:?}") };
             assert_eq!(witnesses[0].input.read(&free), wanted);
@@ -132,6 +132,20 @@ fn a_reference_binds_every_output_that_it_wants() {
     assert!(Prover::default().implements(&sloppy, &reference).is_err());
 }
 
+#[test]
+fn inputs_that_break_an_assumption_do_not_count() {
+    let same = |assumption: Assumption, gate| {
+        let prover = Prover { assumptions: vec![assumption], ..Prover::default() };
+        let [first, second] = [gate, ""].map(|gates| real("x0 x1 x2 y", gates));
+        prover.equivalent(&first, &second).map(|comparison| holds(comparison.verdict))
+    };
+    let one_hot = || Assumption::AtMostOne(vec!["x".to_owned()]);
+    assert_eq!([same(one_hot(), "t3 x0 x2 y"), same(one_hot(), "t2 x2 y")], [Ok(true), Ok(false)]);
+    let below = |bound| same(Assumption::Below("x".to_owned(), bound), "t3 x0 x2 y");
+    assert_eq!([5, 6, 100].map(below), [Ok(true), Ok(false), Ok(false)]);
+    assert!(below(0).is_err() && same(Assumption::Below("z".to_owned(), 1), "").is_err());
+}
+
 /// Checks both methods against plain evaluation, on a netlist and a copy with two gates exchanged.
 fn agrees_with_evaluation(first: &Netlist, at: usize) {
     let second = edited(first, |gates| {
@@ -158,7 +172,10 @@ fn agrees_with_evaluation(first: &Netlist, at: usize) {
         {
             let restores =
                 |x: Lines| first.output(&x).is_ok_and(|y| y.read(&ancillas) == x.read(&ancillas));
-            assert_eq!(holds(prover.clean(first, &ancillas)), every_input(first).all(restores));
+            assert_eq!(
+                holds(prover.clean(first, &ancillas).unwrap()),
+                every_input(first).all(restores)
+            );
         }
     }
 }
