@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::builder::ended_lines;
-use crate::{Action, Control, Gate, Line, Netlist, NetlistError, Unit};
+use crate::{Action, Control, Gate, Line, Netlist, NetlistError, Primitive, Table, Unit};
 
 /// The side of a netlist on which a bus has its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -146,6 +146,33 @@ impl Netlist {
     /// The lines that are not garbage, in declared order.
     pub fn wanted_outputs(&self) -> Vec<Line> {
         self.all_lines().filter(|line| !self.lines[line.index()].garbage).collect()
+    }
+
+    /// The wanted outputs in the order in which the result is read, which a `.tfc` file may set.
+    pub fn results(&self) -> Vec<Line> {
+        let order = &self.annotations.result_order;
+        if order.is_empty() { self.wanted_outputs() } else { order.clone() }
+    }
+
+    /// The netlist on the inputs for which it clocks no erasing gate, which has an inverse.
+    ///
+    /// Each such gate becomes a check that its enable fails. One without an enable is an error.
+    pub fn without_erasure(&self) -> Result<Self, NetlistError> {
+        let must_be_one = Table::new("ISTRUE", vec![None, Some(1)]).map(Arc::new);
+        let must_be_one = must_be_one.expect("two rows make a table of one line");
+        let mut netlist = self.clone();
+        for (at, gate) in netlist.gates.iter_mut().enumerate() {
+            if gate.landauer_bits() > 0.0 {
+                let enable = gate.controls.pop().ok_or(NetlistError::Irreversible(at))?;
+                let table =
+                    if enable.positive { Primitive::EndFalse.table() } else { &must_be_one };
+                gate.action = Action::Table(table.clone(), vec![enable.line]);
+            }
+        }
+        if self.landauer_bits() > 0.0 {
+            netlist.annotations.calls.clear();
+        }
+        Ok(netlist)
     }
 
     /// The inverse as a circuit of its own, which takes this one's outputs to its inputs.

@@ -83,6 +83,14 @@ impl<'a> Notation<'a> {
         Ok((0..count).map(|_| draw()).collect())
     }
 
+    /// The netlist with every line that is not `?` in this input held as a constant.
+    pub fn held(&self, text: &str) -> Result<Netlist, VectorError> {
+        let mut netlist = self.netlist.clone();
+        let lines = netlist.lines.iter_mut().zip(self.pattern(text)?);
+        lines.for_each(|(info, value)| info.constant = value);
+        Ok(netlist)
+    }
+
     /// A test vector. In the output `?` is any value, and a line that is not named must be
     /// unchanged, unless it is garbage.
     pub fn vector(&self, input: &str, output: &str) -> Result<Vector, VectorError> {

@@ -1,5 +1,6 @@
 //! A cycle-level, gate-level simulator of an adiabatic reversible CPU.
 
+mod circuit;
 mod cpu;
 mod diagnostic;
 mod engine;
@@ -8,9 +9,11 @@ mod header;
 mod input;
 mod load;
 mod machine;
+mod replacement;
 mod technology;
 pub mod text;
 
+pub use circuit::Circuit;
 pub use cpu::{Cpu, Units};
 pub use diagnostic::{Diagnostic, InputError};
 pub use engine::{

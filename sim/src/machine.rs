@@ -6,6 +6,7 @@ use adiabat_isa::{Architecture, ArchitectureError, Encoding, Group};
 use serde::Deserialize;
 
 use crate::InputError;
+use crate::replacement::{AdderField, Parts, UnitField};
 use crate::text::{self, Text};
 
 const FORMAT_VERSION: u32 = 1;
@@ -25,8 +26,9 @@ const BUILT_IN: [(&str, &str); 2] = [
 #[derive(Clone, Debug)]
 pub struct Machine {
     name: String,
-    description: String,
+    pub(crate) description: String,
     architecture: Architecture,
+    pub(crate) parts: Parts,
 }
 
 #[derive(Deserialize)]
@@ -39,6 +41,9 @@ struct MachineFile {
     registers: usize,
     groups: Vec<Group>,
     encoding: Option<Encoding>,
+    adder: Option<AdderField>,
+    alu: Option<UnitField>,
+    register_file: Option<UnitField>,
 }
 
 impl Machine {
@@ -74,7 +79,8 @@ impl Machine {
             .map_err(|error| text.field_error(field_at_fault(&error), error))?;
         let stem = Path::new(text.name()).file_stem().unwrap_or_default();
         let name = file.name.unwrap_or_else(|| stem.to_string_lossy().into_owned());
-        Ok(Self { name, description: text.content().to_owned(), architecture })
+        let parts = Parts::read(text, file.adder, [file.alu, file.register_file])?;
+        Ok(Self { name, parts, description: text.content().to_owned(), architecture })
     }
 
     /// The same machine at another word size.

@@ -90,10 +90,7 @@ pub(super) fn write(netlist: &Netlist, out: &mut impl fmt::Write) -> fmt::Result
     };
     let name = |line: Line| names[line.index()].clone();
     let annotations = &netlist.annotations;
-    let mut outputs = annotations.result_order.clone();
-    if outputs.is_empty() {
-        outputs = netlist.wanted_outputs();
-    }
+    let outputs = netlist.results();
     writeln!(out, "# {}{}", one_line(netlist.name()), dropped_checks(netlist, "#"))?;
     writeln!(out, ".v {}", names.join(","))?;
     writeln!(out, ".i {}\n.o {}", list(&netlist.free_inputs(), &name), list(&outputs, &name))?;

@@ -2,6 +2,7 @@
 //! each of the three lists below.
 
 mod asm;
+mod circuit;
 mod completions;
 mod disasm;
 mod examples;
@@ -42,6 +43,7 @@ pub enum Command {
     Examples(examples::Args),
     Trace(trace::Args),
     Tech(tech::Args),
+    Circuit(circuit::Args),
     Asm(asm::Args),
     Disasm(disasm::Args),
     Completions(completions::Args),
@@ -54,6 +56,7 @@ impl Command {
             Self::Examples(args) => args.run(out),
             Self::Trace(args) => args.run(out),
             Self::Tech(args) => args.run(out),
+            Self::Circuit(args) => args.run(out),
             Self::Asm(args) => args.run(out),
             Self::Disasm(args) => args.run(out),
             Self::Completions(args) => args.run(out),

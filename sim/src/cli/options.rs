@@ -2,8 +2,10 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use adiabat::{LoadOptions, Loaded, Machine, ProgramSource, text};
+use adiabat_circuits::{Adder, Prover};
 
 use super::{Result, render};
 
@@ -16,17 +18,55 @@ pub struct MachineArgs {
     /// Use another word size, from 8 to 64 bits
     #[arg(short, long, value_name = "BITS")]
     pub word: Option<u32>,
+    /// Use another adder: takahashi, cuccaro, draper or conventional
+    #[arg(long, value_name = "NAME", value_parser = parse_adder)]
+    pub adder: Option<Adder>,
+    /// Keep a machine file's replacement unit even if its function is wrong
+    #[arg(long)]
+    pub allow_faulty: bool,
 }
 
 impl MachineArgs {
     /// The chosen machine, or else the built-in one called `default`.
     pub fn load(&self, default: &str) -> Result<Machine> {
-        let machine = Machine::load(self.machine.as_deref().unwrap_or(Path::new(default)))?;
+        let mut machine = Machine::load(self.machine.as_deref().unwrap_or(Path::new(default)))?;
+        if let Some(adder) = self.adder {
+            machine = machine.with_adder(adder)?;
+        }
+        if self.allow_faulty {
+            machine = machine.allowing_faulty_units();
+        }
         Ok(match self.word {
             Some(bits) => machine.with_word(bits)?,
             None => machine,
         })
     }
+}
+
+fn parse_adder(name: &str) -> std::result::Result<Adder, String> {
+    let adder = Adder::ALL.into_iter().find(|adder| adder.name().eq_ignore_ascii_case(name));
+    adder.ok_or_else(|| format!("the adders are {}", Adder::ALL.map(Adder::name).join(", ")))
+}
+
+/// The time that a proof may take.
+#[derive(clap::Args)]
+pub struct Timeout {
+    /// Give up on a proof, as unknown, after this long [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+}
+
+impl Timeout {
+    pub fn prover(&self) -> Prover {
+        let mut prover = Prover::default();
+        prover.timeout = self.timeout.unwrap_or(prover.timeout);
+        prover
+    }
+}
+
+fn parse_seconds(seconds: &str) -> std::result::Result<Duration, &'static str> {
+    let duration = seconds.parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
+    duration.ok_or("give a number of seconds")
 }
 
 /// The choice of a program, its initial values and its machine.

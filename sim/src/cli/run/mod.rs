@@ -68,7 +68,7 @@ impl Args {
         let (machine, loaded) = self.program.load()?;
         let (program, word) = (&loaded.program, machine.architecture().word());
         let input = self.input_words(word)?;
-        let cpu = Cpu::new(machine.architecture())?;
+        let cpu = machine.cpu()?;
         let mut header = adiabat::trace_header(&machine, &cpu, program);
         header.operating_point = self.energy.apply(header.operating_point)?;
         let mut writers = self.open_traces(&header)?;

@@ -28,6 +28,9 @@ pub(super) fn write(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
         machine.name(),
     );
     row(out, "Status", &status)?;
+    if !machine.unit_choices().is_empty() {
+        row(out, "Units", &machine.unit_choices().join(", "))?;
+    }
     write_results(run, out)?;
     row(out, "Time", &time(run))?;
     if let Some(totals) = &outcome.totals {

@@ -1,0 +1,166 @@
+//! Netlists from files and the built-in ones, with what is needed to explain them to a person.
+
+pub(crate) mod built_in;
+mod counterexample;
+
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::Arc;
+
+use adiabat_circuits::{
+    Assumption, Comparison, Direction, Format, Line, Netlist, Parsed, Prover, Undefined,
+};
+
+use crate::text::{self, Text};
+use crate::{Diagnostic, InputError, Machine};
+
+/// A netlist and where it came from.
+///
+/// ```
+/// use adiabat::{Circuit, Machine};
+///
+/// let adder = Circuit::find("takahashi+carry:8", &Machine::load("bob32")?)?;
+/// assert_eq!(adder.netlist().stats().gates, 7 * 8 - 6);
+/// # Ok::<(), adiabat::InputError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Circuit {
+    name: String,
+    netlist: Netlist,
+    /// The file, and each gate's line in it.
+    source: Option<Arc<(Text, Vec<u32>)>>,
+    legal: Vec<Assumption>,
+}
+
+impl Circuit {
+    /// The name and a description of each built-in circuit.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+        built_in::NAMES.into_iter()
+    }
+
+    /// The file at this path or, if there is none, the built-in circuit of this name.
+    ///
+    /// A built-in circuit is sized for `machine`, unless its name ends in `:WIDTH`.
+    pub fn find(path_or_name: impl AsRef<Path>, machine: &Machine) -> Result<Self, InputError> {
+        Self::find_in(Path::new(""), path_or_name.as_ref(), machine)
+    }
+
+    /// The same, with a path that starts from `folder`.
+    pub(crate) fn find_in(
+        folder: &Path,
+        given: &Path,
+        machine: &Machine,
+    ) -> Result<Self, InputError> {
+        let path = folder.join(given);
+        match given.to_str() {
+            Some(name) if given.extension().is_none() && !path.is_file() => {
+                built_in::find(name, machine)
+            }
+            _ => Self::read(path),
+        }
+    }
+
+    /// Reads a `.real`, `.tfc` or `.ron` file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let formats = Format::ALL.into_iter().filter(|format| format.is_readable());
+        let formats: Vec<(&str, Format)> = formats.map(|f| (f.extension(), f)).collect();
+        let format = text::by_extension(path, "a circuit to read", &formats)?;
+        let text = text::read(path)?;
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let Parsed { netlist, gate_lines, .. } = format
+            .read(&stem, text.content())
+            .map_err(|error| text.error(error.line, Some(error.column), error.cause))?;
+        let name = text.name().to_owned();
+        Ok(Self { name, netlist, source: Some(Arc::new((text, gate_lines))), legal: Vec::new() })
+    }
+
+    /// The path, or the built-in name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The netlist.
+    pub fn netlist(&self) -> &Netlist {
+        &self.netlist
+    }
+
+    /// The settings of its control lines that a built-in unit is made for.
+    pub fn legal_settings(&self) -> &[Assumption] {
+        &self.legal
+    }
+
+    /// A prover that also assumes this circuit's [legal settings](Self::legal_settings).
+    pub fn constrain(&self, prover: &Prover) -> Prover {
+        let mut prover = prover.clone();
+        prover.assumptions.extend_from_slice(&self.legal);
+        prover
+    }
+
+    /// Proves or refutes that the two are equivalent, under the legal settings of both.
+    pub fn compare(&self, other: &Self, prover: &Prover) -> Result<Comparison, InputError> {
+        let prover = other.constrain(&self.constrain(prover));
+        prover.equivalent(&self.netlist, &other.netlist).map_err(InputError::new)
+    }
+
+    /// The constant lines of these buses and lines; for no names, [`Netlist::ancillas`].
+    pub fn ancillas(&self, names: &[String]) -> Result<Vec<Line>, String> {
+        if names.is_empty() {
+            return Ok(self.netlist.ancillas());
+        }
+        let is_constant = |line: &Line| self.netlist.lines()[line.index()].constant.is_some();
+        let lines = names.iter().map(|name| match self.netlist.port(name, Direction::Out) {
+            Some(lines) if lines.iter().all(is_constant) => Ok(lines),
+            Some(_) => Err(format!("`{name}` is not constant, so it is no ancilla")),
+            None => Err(format!("no bus or line is called `{name}`")),
+        });
+        lines.collect::<Result<Vec<_>, _>>().map(|lines| lines.concat())
+    }
+
+    /// A message about the gate at `gate`, at its line of the file.
+    pub fn at_gate(&self, gate: usize, message: impl Display) -> Diagnostic {
+        match self.source.as_deref() {
+            Some((text, lines)) => text.diagnostic(lines[gate] as usize, None, message),
+            None => Diagnostic::in_file(&self.name, message),
+        }
+    }
+
+    /// A gate in words, as in `gate 3 (Toffoli a -b c in alu.adder)`.
+    pub fn describe_gate(&self, position: usize) -> String {
+        let (gate, lines) = (&self.netlist.gates()[position], self.netlist.lines());
+        let signs = gate.controls.iter().map(|control| if control.positive { " " } else { " -" });
+        let names = gate.lines().map(|line| lines[line.index()].name.as_str());
+        let signs = signs.chain(std::iter::repeat(" "));
+        let operands: String = signs.zip(names).flat_map(<[&str; 2]>::from).collect();
+        match self.netlist.unit_path(gate.unit) {
+            "" => format!("gate {position} ({}{operands})", gate.name()),
+            unit => format!("gate {position} ({}{operands} in {unit})", gate.name()),
+        }
+    }
+
+    /// Why an input has no output.
+    pub fn explain(&self, undefined: Undefined) -> Diagnostic {
+        match undefined {
+            Undefined::OutsideDomain(gate) | Undefined::HalfwayControl(gate) => {
+                self.at_gate(gate, format!("{undefined}: {}", self.describe_gate(gate)))
+            }
+            Undefined::HalfwayOutput(line) => {
+                let message = format!("{undefined}: `{}`", self.netlist.lines()[line.index()].name);
+                let mut gates = self.netlist.gates().iter();
+                let last = gates.rposition(|gate| gate.targets().contains(&line));
+                self.at_gate(last.unwrap_or_default(), message)
+            }
+            _ => Diagnostic::in_file(&self.name, undefined),
+        }
+    }
+
+    /// The same gates, in the same order, under other declarations.
+    pub(crate) fn redeclared(&self, netlist: Netlist) -> Self {
+        Self {
+            name: self.name.clone(),
+            netlist,
+            source: self.source.clone(),
+            legal: self.legal.clone(),
+        }
+    }
+}

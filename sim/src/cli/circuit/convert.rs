@@ -1,0 +1,88 @@
+//! `adiabat circuit convert` and `adiabat circuit inverse`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use adiabat::{Diagnostic, InputError, text};
+use adiabat_circuits::{Format, NetlistError, Verilog};
+
+use super::CircuitArgs;
+use crate::cli::options::write_or_print;
+use crate::cli::{Result, render};
+
+/// Write a circuit in the format of another extension
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat circuit convert cuccaro:8 adder.real")]
+pub struct ConvertArgs {
+    #[command(flatten)]
+    circuit: CircuitArgs,
+    /// A .real, .tfc, .ron, .v, .blif, .qasm or .svg file
+    output: PathBuf,
+    /// Make Verilog that evaluates 64 vectors at once
+    #[arg(long)]
+    wide: bool,
+}
+
+impl ConvertArgs {
+    pub fn run(self) -> Result {
+        let mut formats = Format::ALL.map(|format| (format.extension(), Some(format))).to_vec();
+        formats.push(("svg", None));
+        let format = text::by_extension(&self.output, "a circuit to write", &formats)?;
+        let circuit = self.circuit.load()?;
+        let netlist = circuit.netlist();
+        let content = match format {
+            Some(Format::Verilog) if self.wide => Verilog::wide(netlist).to_string(),
+            _ if self.wide => return Err(InputError::new("--wide is for Verilog (.v) only").into()),
+            Some(format) => {
+                format.write(netlist).map_err(|e| InputError::from(circuit.at_gate(e.gate, &e)))?
+            }
+            None => adiabat_circuits::Drawing::new(netlist).svg(None)?,
+        };
+        text::write(&self.output, content)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// Write the circuit that takes a reversible circuit's outputs back to its inputs
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat circuit inverse takahashi:8 subtractor.real")]
+pub struct InverseArgs {
+    #[command(flatten)]
+    circuit: CircuitArgs,
+    /// The file to write, in the format of its extension [default: print in FILE's format]
+    output: Option<PathBuf>,
+    /// The same as OUTPUT
+    #[arg(short = 'o', long = "output", value_name = "OUTPUT", conflicts_with = "output")]
+    named_output: Option<PathBuf>,
+}
+
+impl InverseArgs {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let formats = Format::ALL.map(|format| (format.extension(), format));
+        let format_of = |path: &Path| text::by_extension(path, "a circuit to write", &formats);
+        let output = self.output.or(self.named_output);
+        let format = match &output {
+            Some(path) => format_of(path)?,
+            None => format_of(&self.circuit.file).unwrap_or(Format::Ron),
+        };
+        let circuit = self.circuit.load()?;
+        let inverse = circuit.netlist().without_erasure().and_then(|netlist| netlist.mirrored());
+        let inverse = inverse.map_err(|error| match error {
+            NetlistError::Irreversible(gate) => {
+                let cause = format!(
+                    "{} loses information, so there is no inverse",
+                    circuit.describe_gate(gate)
+                );
+                circuit.at_gate(gate, cause).into()
+            }
+            other => InputError::new(other),
+        })?;
+        if circuit.netlist().landauer_bits() > 0.0 {
+            let message = "some gates erase when clocked; the inverse is defined where none is";
+            render::warning(&Diagnostic::in_file(circuit.name(), message));
+        }
+        write_or_print(output.as_deref(), &format.write(&inverse)?, out)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

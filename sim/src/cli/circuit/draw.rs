@@ -1,0 +1,80 @@
+//! `adiabat circuit draw`.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat::{InputError, text};
+use adiabat_circuits::Drawing;
+
+use super::CircuitArgs;
+use crate::cli::Result;
+use crate::cli::options::write_or_print;
+
+/// Draw a circuit in lines and dots, in the terminal or as SVG
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat circuit draw cuccaro+carry:4 -o adder.svg")]
+pub struct Args {
+    #[command(flatten)]
+    circuit: CircuitArgs,
+    /// A .svg or .txt file [default: print the text]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Fold at this many characters or pixels [default: the terminal's width for text]
+    #[arg(long, value_name = "WIDTH")]
+    fold: Option<usize>,
+    /// Draw only this unit and those inside it
+    #[arg(long, value_name = "PATH")]
+    unit: Option<String>,
+    /// Draw only these gates, counted from 0 and without END
+    #[arg(long, value_name = "START..END", value_parser = parse_range)]
+    gates: Option<Range<usize>>,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let is_svg = |path| text::by_extension(path, "a drawing", &[("svg", true), ("txt", false)]);
+        let is_svg = self.output.as_ref().map(is_svg).transpose()? == Some(true);
+        let circuit = self.circuit.load()?;
+        let netlist = circuit.netlist();
+        let is_drawn = |at: usize| {
+            let path = netlist.unit_path(netlist.gates()[at].unit);
+            let is_inside = |unit: &String| {
+                path.strip_prefix(unit).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            };
+            self.gates.as_ref().is_none_or(|gates| gates.contains(&at))
+                && self.unit.as_ref().is_none_or(is_inside)
+        };
+        let drawing = match (&self.unit, &self.gates) {
+            (None, None) => Drawing::new(netlist),
+            _ if (0..netlist.gates().len()).any(is_drawn) => Drawing::part(netlist, is_drawn),
+            _ => {
+                return Err(
+                    InputError::new("no gate is chosen; `circuit stats` lists the units").into()
+                );
+            }
+        };
+        let terminal = || {
+            terminal_size::terminal_size_of(std::io::stdout())
+                .map_or(120, |(width, _)| width.0.into())
+        };
+        let picture = if is_svg {
+            drawing.svg(self.fold)
+        } else {
+            drawing.text(self.fold.unwrap_or_else(terminal))
+        };
+        let picture = picture.map_err(|error| {
+            InputError::new(format!("{error}; choose a part with --unit or --gates"))
+        })?;
+        write_or_print(self.output.as_deref(), &picture, out)?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn parse_range(range: &str) -> std::result::Result<Range<usize>, &'static str> {
+    let bound =
+        |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    let parse = |(start, end)| Some(bound(start, 0)?..bound(end, usize::MAX)?);
+    range.split_once("..").and_then(parse).ok_or("write it as START..END")
+}

@@ -1,0 +1,84 @@
+//! `adiabat circuit`.
+
+mod convert;
+mod draw;
+mod eval;
+mod prove;
+mod stats;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat::{Circuit, Machine};
+
+use super::Result;
+use super::options::MachineArgs;
+use super::table::Table;
+
+/// Measure, evaluate, compare, convert and draw netlists
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat circuit stats cuccaro:8")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// List the built-in circuits
+    #[command(after_help = "Example:\n  adiabat circuit list")]
+    List,
+    Stats(stats::Args),
+    Eval(eval::EvalArgs),
+    Table(eval::TableArgs),
+    Equiv(prove::EquivArgs),
+    Clean(prove::CleanArgs),
+    Convert(convert::ConvertArgs),
+    #[command(alias = "invert")]
+    Inverse(convert::InverseArgs),
+    Draw(draw::Args),
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        match self.command {
+            Command::List => list(out),
+            Command::Stats(args) => args.run(out),
+            Command::Eval(args) => args.run(out),
+            Command::Table(args) => args.run(out),
+            Command::Equiv(args) => args.run(out),
+            Command::Clean(args) => args.run(out),
+            Command::Convert(args) => args.run(),
+            Command::Inverse(args) => args.run(out),
+            Command::Draw(args) => args.run(out),
+        }
+    }
+}
+
+/// The choice of a circuit, and of the machine that sizes a built-in one.
+#[derive(clap::Args)]
+struct CircuitArgs {
+    /// A .real, .tfc or .ron netlist, or a built-in circuit such as alu or draper:16
+    file: PathBuf,
+    #[command(flatten)]
+    machine: MachineArgs,
+}
+
+impl CircuitArgs {
+    fn load(&self) -> Result<Circuit> {
+        Ok(Circuit::find(&self.file, &self.machine()?)?)
+    }
+
+    fn machine(&self) -> Result<Machine> {
+        self.machine.load(Machine::DEFAULT)
+    }
+}
+
+fn list(out: &mut dyn Write) -> Result {
+    let mut table = Table::new(2, &["circuit", "what it is"]);
+    Circuit::built_in().for_each(|row| table.row(<[&str; 2]>::from(row).map(str::to_owned)));
+    table.write(out)?;
+    writeln!(out, "\nNAME:WIDTH sets the width, and an adder's NAME+carry has a carry out.")?;
+    Ok(ExitCode::SUCCESS)
+}

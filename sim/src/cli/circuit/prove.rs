@@ -1,0 +1,180 @@
+//! `adiabat circuit equiv` and `adiabat circuit clean`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat::{Circuit, InputError};
+use adiabat_circuits::{Assumption, Line, Method, PairBy, Pairs, Proof, Prover, Verdict, Witness};
+use serde_json::{Value, json};
+
+use super::CircuitArgs;
+use crate::cli::Result;
+use crate::cli::options::Timeout;
+
+/// Prove two circuits equivalent, or find an input on which they differ
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  adiabat circuit equiv cuccaro:32 draper:32")]
+pub struct EquivArgs {
+    #[command(flatten)]
+    first: CircuitArgs,
+    /// The circuit to compare it with
+    other: PathBuf,
+    /// What makes two lines a pair [default: names, else buses, else order]
+    #[arg(long, value_name = "BY")]
+    pair: Option<Pairing>,
+    #[command(flatten)]
+    proof: ProofArgs,
+}
+
+/// Prove that ancillas come back to their constants, or find an input on which one does not
+#[derive(clap::Args)]
+#[command(alias = "ancillas", after_help = "Example:\n  adiabat circuit clean draper:64")]
+pub struct CleanArgs {
+    #[command(flatten)]
+    circuit: CircuitArgs,
+    /// Constant buses or lines [default: all that are neither garbage nor in an output bus]
+    ancillas: Vec<String>,
+    #[command(flatten)]
+    proof: ProofArgs,
+}
+
+#[derive(clap::Args)]
+struct ProofArgs {
+    /// How to search [default: exhaustive for a small circuit, else sat]
+    #[arg(long)]
+    method: Option<Search>,
+    #[command(flatten)]
+    timeout: Timeout,
+    /// Leave out the inputs in which more than one of these lines is 1
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    at_most_one: Vec<String>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Pairing {
+    Names,
+    Buses,
+    Labels,
+    Order,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Search {
+    Exhaustive,
+    Sat,
+}
+
+impl EquivArgs {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let circuits = [self.first.load()?, Circuit::find(&self.other, &self.first.machine()?)?];
+        let mut prover = self.proof.prover();
+        prover.pair_by = self.pair.map(|pairing| match pairing {
+            Pairing::Names => PairBy::Names,
+            Pairing::Buses => PairBy::Buses,
+            Pairing::Labels => PairBy::Labels,
+            Pairing::Order => PairBy::Order,
+        });
+        let comparison = circuits[0].compare(&circuits[1], &prover)?;
+        let scope = [
+            paired(
+                &comparison.inputs,
+                "inputs",
+                "held at a constant that only one circuit declares",
+            ),
+            paired(&comparison.outputs, "outputs", "more left out, as garbage in one circuit only"),
+        ];
+        let words = ["equivalent", "not equivalent"];
+        self.proof.report(&comparison.verdict, words, &scope, &circuits.each_ref(), out)
+    }
+}
+
+fn paired(pairs: &Pairs, side: &str, one_sided: &str) -> String {
+    let paired = format!("{side} paired by {}: {}", pairs.by, pairs.lines.len());
+    match pairs.one_sided {
+        0 => paired,
+        count => format!("{paired} ({count} {one_sided})"),
+    }
+}
+
+impl CleanArgs {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let circuit = self.circuit.load()?;
+        let ancillas = circuit
+            .ancillas(&self.ancillas)
+            .map_err(|cause| InputError::in_file(circuit.name(), cause))?;
+        let verdict =
+            circuit.constrain(&self.proof.prover()).clean(circuit.netlist(), &ancillas)?;
+        let scope = [format!("ancillas: {}", ancillas.len())];
+        self.proof.report(&verdict, ["clean", "not clean"], &scope, &[&circuit], out)
+    }
+}
+
+impl ProofArgs {
+    fn prover(&self) -> Prover {
+        let mut prover = self.timeout.prover();
+        prover.method = match self.method {
+            None => Method::Auto,
+            Some(Search::Exhaustive) => Method::Exhaustive,
+            Some(Search::Sat) => Method::Sat,
+        };
+        if !self.at_most_one.is_empty() {
+            prover.assumptions.push(Assumption::AtMostOne(self.at_most_one.clone()));
+        }
+        prover
+    }
+
+    /// Prints the verdict as the first of `words` if the claim holds, and the second if not.
+    fn report(
+        &self,
+        verdict: &Verdict,
+        words: [&str; 2],
+        scope: &[String],
+        circuits: &[&Circuit],
+        out: &mut dyn Write,
+    ) -> Result {
+        let (word, reason, witnesses): (&str, &str, &[Witness]) = match verdict {
+            Verdict::Proved(Proof::Structure) => (words[0], "the gates coincide or cancel", &[]),
+            Verdict::Proved(Proof::Exhaustion) => (words[0], "every input was tried", &[]),
+            Verdict::Proved(_) => (words[0], "proved by SAT", &[]),
+            Verdict::Refuted(witnesses) => (words[1], "there is a counterexample", witnesses),
+            Verdict::Unknown => ("unknown", "time ran out; --timeout allows more", &[]),
+        };
+        if self.json {
+            let runs: Vec<Value> = circuits.iter().zip(witnesses).map(witness_json).collect();
+            let counterexample = (!runs.is_empty()).then_some(runs);
+            let document = json!({"verdict": word, "reason": reason, "scope": scope, "counterexample": counterexample});
+            writeln!(out, "{document:#}")?;
+        } else {
+            writeln!(out, "{word}: {reason}")?;
+            if !witnesses.is_empty() {
+                writeln!(out, "{}", Circuit::describe_counterexample(circuits, witnesses, true))?;
+            }
+            if *verdict != Verdict::Unknown {
+                scope.iter().try_for_each(|row| writeln!(out, "  {row}"))?;
+            }
+            for circuit in circuits.iter().filter(|circuit| !circuit.legal_settings().is_empty()) {
+                writeln!(out, "  under the legal settings of {}", circuit.name())?;
+            }
+        }
+        Ok(if matches!(verdict, Verdict::Proved(_)) {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
+    }
+}
+
+fn witness_json((circuit, witness): (&&Circuit, &Witness)) -> Value {
+    let name = |line: &Line| &circuit.netlist().lines()[line.index()].name;
+    json!({
+        "circuit": circuit.name(),
+        "input": witness.input.to_string(),
+        "output": witness.output.as_ref().ok().map(ToString::to_string),
+        "fault": witness.output.as_ref().err().map(|&undefined| circuit.explain(undefined).to_string()),
+        "wrong": witness.wrong.iter().map(name).collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,193 @@
+//! The units that a machine file chooses or replaces, and the check that a replacement is right.
+
+use std::path::{Path, PathBuf};
+
+use adiabat_circuits::{Action, Adder, Netlist, PairBy, Prover, Verdict};
+use serde::Deserialize;
+
+use crate::circuit::built_in::{legal_in_alu, legal_in_register_file};
+use crate::text::Text;
+use crate::{Circuit, Cpu, InputError, Machine, Units};
+
+/// The `adder` field of a machine file.
+#[derive(Deserialize)]
+pub(crate) enum AdderField {
+    Takahashi,
+    Cuccaro,
+    Draper,
+    Conventional,
+    File(PathBuf),
+}
+
+/// The `alu` and `register_file` fields.
+#[derive(Deserialize)]
+pub(crate) enum UnitField {
+    File(PathBuf),
+}
+
+/// What a machine is built of.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parts {
+    adder: Adder,
+    own_adder: Option<Circuit>,
+    own_alu: Option<Circuit>,
+    own_register_file: Option<Circuit>,
+    allows_faults: bool,
+}
+
+impl Parts {
+    /// Reads the netlists that a machine file names, from that file's folder.
+    pub fn read(
+        text: &Text,
+        adder: Option<AdderField>,
+        [alu, register_file]: [Option<UnitField>; 2],
+    ) -> Result<Self, InputError> {
+        let folder = Path::new(text.name()).parent().unwrap_or(Path::new(""));
+        let read = |field: &str, path: &Path| match folder.join(path) {
+            path if path.exists() => Circuit::read(path),
+            path => Err(text.field_error(field, format!("there is no file {}", path.display()))),
+        };
+        let unit = |field, unit: Option<UnitField>| {
+            unit.map(|UnitField::File(path)| read(field, &path)).transpose()
+        };
+        let mut parts = Self {
+            own_alu: unit("alu", alu)?,
+            own_register_file: unit("register_file", register_file)?,
+            ..Self::default()
+        };
+        match adder {
+            None | Some(AdderField::Takahashi) => {}
+            Some(AdderField::Cuccaro) => parts.adder = Adder::Cuccaro,
+            Some(AdderField::Draper) => parts.adder = Adder::Draper,
+            Some(AdderField::Conventional) => parts.adder = Adder::Conventional,
+            Some(AdderField::File(path)) => parts.own_adder = Some(read("adder", &path)?),
+        }
+        match parts.idle_adder() {
+            Some(cause) => Err(text.field_error("adder", cause)),
+            None => Ok(parts),
+        }
+    }
+
+    fn idle_adder(&self) -> Option<&'static str> {
+        let is_for_the_alu_alone = self.own_adder.is_some() || !self.adder.is_reversible();
+        let cause = "this adder would go into the built-in ALU alone, and the ALU is replaced";
+        (is_for_the_alu_alone && self.own_alu.is_some()).then_some(cause)
+    }
+}
+
+impl Machine {
+    /// The same machine with a built-in adder.
+    pub fn with_adder(mut self, adder: Adder) -> Result<Self, InputError> {
+        (self.parts.adder, self.parts.own_adder) = (adder, None);
+        self.description += &format!("// Run with the {adder} adder.\n");
+        self.parts.idle_adder().map_or(Ok(self), |cause| Err(InputError::new(cause)))
+    }
+
+    /// The same machine, for which a replacement of the wrong function is only warned about.
+    pub fn allowing_faulty_units(mut self) -> Self {
+        self.parts.allows_faults = true;
+        self
+    }
+
+    /// The machine's CPU, with the units that it chooses or replaces.
+    ///
+    /// ```
+    /// use adiabat_circuits::Adder;
+    ///
+    /// let machine = adiabat::Machine::load("bob16")?;
+    /// assert_eq!(machine.cpu()?.netlist().landauer_bits(), 0.0);
+    /// assert!(machine.with_adder(Adder::Conventional)?.cpu()?.netlist().landauer_bits() > 0.0);
+    /// # Ok::<(), adiabat::InputError>(())
+    /// ```
+    pub fn cpu(&self) -> Result<Cpu, InputError> {
+        Cpu::with_units(self.architecture(), &self.units()?).map_err(InputError::new)
+    }
+
+    /// The machine's units. Each replacement is proved to do what the built-in unit does.
+    pub fn units(&self) -> Result<Units, InputError> {
+        let (architecture, parts) = (self.architecture(), &self.parts);
+        let mut units = Units::new(architecture, parts.adder).map_err(InputError::new)?;
+        if parts.own_adder.is_some() {
+            units.alu = Units::alu_around(architecture, &self.adder()?).map_err(InputError::new)?;
+        }
+        if let Some(own) = &parts.own_alu {
+            let model = Circuit::generated("ALU", units.alu, legal_in_alu(self));
+            units.alu = self.admit(own, &model)?;
+        }
+        if let Some(own) = &parts.own_register_file {
+            let model = Circuit::generated(
+                "register file",
+                units.register_file,
+                legal_in_register_file(self),
+            );
+            units.register_file = self.admit(own, &model)?;
+        }
+        Ok(units)
+    }
+
+    /// How the units differ from the default ones, in a few words each.
+    pub fn unit_choices(&self) -> Vec<String> {
+        let parts = &self.parts;
+        let chosen = (parts.adder != Adder::default()).then(|| format!("{} adder", parts.adder));
+        let own = [
+            ("adder", &parts.own_adder),
+            ("ALU", &parts.own_alu),
+            ("register file", &parts.own_register_file),
+        ];
+        let own = own
+            .into_iter()
+            .filter_map(|(unit, own)| Some(format!("{unit} from {}", own.as_ref()?.name())));
+        chosen.into_iter().chain(own).collect()
+    }
+
+    /// The adder of the built-in ALU.
+    pub(crate) fn adder(&self) -> Result<Netlist, InputError> {
+        let width = self.architecture().word().bits() as usize;
+        let built_in = self.parts.adder.netlist(width).map_err(InputError::new)?;
+        match &self.parts.own_adder {
+            Some(own) => self.admit(own, &Circuit::generated("adder", built_in, Vec::new())),
+            None => Ok(built_in),
+        }
+    }
+
+    /// `own` with the ports of `model`, once its ports and its function have been checked.
+    fn admit(&self, own: &Circuit, model: &Circuit) -> Result<Netlist, InputError> {
+        let unit = format!("the {} of {}", model.name(), self.name());
+        let unfit = |cause: &dyn std::fmt::Display| {
+            InputError::in_file(own.name(), format!("cannot be {unit}: {cause}"))
+        };
+        let is_v = |action: &Action| matches!(action, Action::V(_) | Action::VDagger(_));
+        if let Some(gate) = own.netlist().gates().iter().position(|gate| is_v(&gate.action)) {
+            return Err(own
+                .at_gate(gate, format!("{unit} cannot have a V gate: its lines hold only 0 or 1"))
+                .into());
+        }
+        let own = own
+            .redeclared(own.netlist().fitted_to(model.netlist()).map_err(|error| unfit(&error))?);
+        let mut prover = model.constrain(&Prover::default());
+        prover.pair_by = Some(PairBy::Buses);
+        let comparison =
+            prover.implements(own.netlist(), model.netlist()).map_err(|error| unfit(&error))?;
+        let complaint = match comparison.verdict {
+            Verdict::Proved(proof) => {
+                tracing::info!(file = own.name(), ?proof, "proved equal to {unit}");
+                return Ok(own.netlist().clone());
+            }
+            Verdict::Refuted(witnesses) => {
+                let runs = Circuit::describe_counterexample(&[model, &own], &witnesses, false);
+                format!("does not do what {unit} does; a counterexample:\n{runs}")
+            }
+            Verdict::Unknown => {
+                format!("whether it does what {unit} does is unknown after {:?}", prover.timeout)
+            }
+        };
+        if !self.parts.allows_faults {
+            return Err(InputError::in_file(
+                own.name(),
+                format!("{complaint}\n--allow-faulty runs it anyway"),
+            ));
+        }
+        tracing::warn!("{}: {complaint}", own.name());
+        Ok(own.netlist().clone())
+    }
+}
