@@ -1,0 +1,168 @@
+//! Rewrites a routine over the machine's registers: frame slots, calls, entry and return.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use adiabat_isa::{Op, Word};
+
+use super::allocate::{Allocation, Home};
+use super::{Line, Operation, Reg, Routine, Step};
+
+/// The number of the branch pair that leads from a routine's end back to its entry.
+const RETURN: u64 = u64::MAX;
+
+/// Where the entry lies in a routine, after the landing of that pair.
+pub const ENTRY: u64 = 1;
+
+pub struct Expander<'a> {
+    pub allocations: &'a [Option<Allocation>],
+    pub own: &'a Allocation,
+    pub word: Word,
+    /// The first address at which a frame may no longer start.
+    pub frame_limit: u64,
+    pub lines: Vec<Line>,
+    /// The most words that its frame takes.
+    pub frame: u64,
+}
+
+impl Expander<'_> {
+    pub fn routine(&mut self, routine: &Routine, is_main: bool) {
+        self.frame = self.own.slots;
+        let span = routine.span;
+        let edge = Line { step: Step::Hold(Reg::ZERO), span, loops: 0, checks: 0, failure: None };
+        let back = Step::Branch(Operation::new(Op::Bra, &[], RETURN));
+        let (carrier, stow) = match self.own.return_address() {
+            Home::Register(register) => (register, Vec::new()),
+            Home::Slot(slot) => (Reg::SCRATCH[0], exchange(Reg::SCRATCH[0], slot).to_vec()),
+        };
+        if !is_main {
+            self.push(&edge, back.clone());
+            self.run(&edge, &[Op::Swapbr, Op::Neg].map(|op| Operation::new(op, &[carrier], 0)));
+            self.run(&edge, &stow);
+        }
+        if self.own.reentered {
+            self.check_depth(&edge, &routine.name);
+        }
+        let mut operands: HashMap<u64, Operation> = HashMap::new();
+        for line in &routine.lines {
+            if let Step::Branch(branch) = line.step
+                && branch.op != Op::Bra
+            {
+                operands.insert(branch.number, branch);
+            }
+        }
+        for (at, line) in routine.lines.iter().enumerate() {
+            match &line.step {
+                Step::Do(operation) => self.instruction(line, *operation, Step::Do),
+                // Both ends of a pair fetch the same operands, so either can put them back.
+                Step::Branch(branch) => {
+                    let tested = *operands.get(&branch.number).unwrap_or(branch);
+                    self.instruction(line, tested, |tested| match branch.op {
+                        Op::Bra => Step::Branch(*branch),
+                        op => Step::Branch(Operation { op, ..tested }),
+                    });
+                }
+                Step::Call { routine, arguments, in_expression } => {
+                    self.call(line, at, *routine, arguments, *in_expression);
+                }
+                Step::Hold(_) => {}
+            }
+        }
+        if !is_main {
+            self.run(&edge, &stow);
+            self.push(&edge, back);
+        }
+    }
+
+    fn push(&mut self, like: &Line, step: Step) {
+        self.lines.push(Line { step, failure: None, ..*like });
+    }
+
+    fn run(&mut self, like: &Line, operations: &[Operation]) {
+        operations.iter().for_each(|&operation| self.push(like, Step::Do(operation)));
+    }
+
+    fn undo(&mut self, like: &Line, moves: &[Operation]) {
+        for operation in moves.iter().rev() {
+            self.push(like, Step::Do(operation.inverse().expect("a move is reversible")));
+        }
+    }
+
+    fn check_depth(&mut self, like: &Line, name: &str) {
+        let (sign, top) = (Reg::SCRATCH[0], u64::from(self.word.bits() - 1));
+        let distance = (1u64 << top).wrapping_sub(self.frame_limit);
+        let bias = [Operation::new(Op::Addi, &[Reg::FRAME], distance)];
+        self.run(like, &bias);
+        self.run(like, &[Operation::new(Op::Srlx, &[sign, Reg::FRAME], top)]);
+        let failure = Some(format!("the call stack is full: `{name}` recurses too deep").into());
+        let step = Step::Do(Operation::new(Op::Erase, &[sign], 0));
+        self.lines.push(Line { step, failure, ..*like });
+        self.undo(like, &bias);
+    }
+
+    fn instruction(&mut self, line: &Line, old: Operation, step: impl Fn(Operation) -> Step) {
+        let (mut new, mut fetches) = (old, Vec::new());
+        for (at, &register) in old.named().iter().enumerate() {
+            let earlier = old.registers[..at].iter().position(|&other| other == register);
+            new.registers[at] = match (earlier, self.own.home(register)) {
+                (Some(earlier), _) => new.registers[earlier],
+                (None, Home::Register(register)) => register,
+                (None, Home::Slot(slot)) => {
+                    fetches.extend(exchange(Reg::SCRATCH[at], slot));
+                    Reg::SCRATCH[at]
+                }
+            };
+        }
+        self.run(line, &fetches);
+        self.lines.push(Line { step: step(new), ..line.clone() });
+        self.undo(line, &fetches);
+    }
+
+    fn call(&mut self, line: &Line, at: usize, routine: usize, arguments: &[Reg], flag: bool) {
+        let callee = self.allocations[routine].as_ref().expect("a callee is reachable");
+        let in_the_way = self.own.occupied(at).filter(|(register, tenant)| {
+            callee.used >> register.0 & 1 == 1 && !arguments.contains(tenant)
+        });
+        let saved = in_the_way.map(|(register, _)| register).chain(flag.then_some(Reg::FLAG));
+        let (mut moves, mut frame) = (Vec::new(), self.own.slots);
+        for register in saved {
+            moves.extend(exchange(register, frame));
+            frame += 1;
+        }
+        self.frame = self.frame.max(frame);
+
+        // Into the callee's frame first, then among the registers, and last out of our frame.
+        let (mut permutation, mut loads) = (Vec::new(), Vec::new());
+        for (position, &argument) in arguments.iter().enumerate() {
+            match (self.own.home(argument), callee.parameter(position)) {
+                (Home::Register(from), Home::Slot(to)) => moves.extend(exchange(from, frame + to)),
+                (Home::Slot(from), Home::Slot(to)) => {
+                    moves.extend(exchange(Reg::SCRATCH[0], from));
+                    moves.extend(exchange(Reg::SCRATCH[0], frame + to));
+                }
+                (Home::Register(from), Home::Register(to)) => permutation.push((from, to)),
+                (Home::Slot(from), Home::Register(to)) => loads.extend(exchange(to, from)),
+            }
+        }
+        while let Some((from, to)) = permutation.pop() {
+            if from != to {
+                moves.push(Operation::new(Op::Swap, &[from, to], 0));
+                permutation.iter_mut().filter(|(at, _)| *at == to).for_each(|(at, _)| *at = from);
+            }
+        }
+        moves.extend(loads);
+        moves.push(Operation::new(Op::Addi, &[Reg::FRAME], frame));
+        self.run(line, &moves);
+        self.push(line, Step::Call { routine, arguments: Rc::default(), in_expression: false });
+        self.undo(line, &moves);
+    }
+}
+
+/// Exchanges a register with a slot of the frame.
+fn exchange(register: Reg, slot: u64) -> [Operation; 3] {
+    [
+        Operation::new(Op::Addi, &[Reg::FRAME], slot),
+        Operation::new(Op::Exch, &[register, Reg::FRAME], 0),
+        Operation::new(Op::Addi, &[Reg::FRAME], slot.wrapping_neg()),
+    ]
+}

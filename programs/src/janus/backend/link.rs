@@ -1,0 +1,92 @@
+//! Lays the routines end to end and fills in the branches.
+
+use std::collections::HashMap;
+
+use adiabat_isa::{Architecture, Cell, Instruction, Op, Origin, Procedure, Program};
+
+use super::allocate::allocate;
+use super::expand::{ENTRY, Expander};
+use super::peephole::simplify;
+use super::{Line, Operation, Routine, Step};
+use crate::janus::memory_map::Needs;
+
+/// The code of the routines that main reaches, and the memory that their calls need.
+///
+/// A recursive routine faults if its frame would start at `frame_limit` or later.
+pub fn link(
+    mut routines: Vec<Routine>,
+    machine: &Architecture,
+    frame_limit: u64,
+) -> (Program, Needs) {
+    let word = machine.word();
+    for routine in &mut routines {
+        routine.lines = simplify(std::mem::take(&mut routine.lines), word);
+    }
+    let allocations = allocate(&routines, machine.registers());
+    let mut needs = Needs::default();
+    let mut starts = vec![0; routines.len()];
+    let mut bodies: Vec<(&Routine, Vec<Line>)> = Vec::new();
+    for (index, routine) in routines.iter().enumerate() {
+        let Some(own) = &allocations[index] else { continue };
+        let lines = Vec::new();
+        let mut expander =
+            Expander { allocations: &allocations, own, word, frame_limit, lines, frame: 0 };
+        expander.routine(routine, index == 0);
+        let lines = simplify(expander.lines, word);
+        starts[index] = needs.code;
+        needs.code += lines.len() as u64;
+        needs.frames += expander.frame;
+        needs.recursion |= own.reentered;
+        needs.stacks += routine.stacks;
+        needs.more_stacks |= index > 0 && routine.stacks > 0 && own.reaches_cycle;
+        bodies.push((routine, lines));
+    }
+    let mut program = Program::default();
+    let mut uses: HashMap<&str, u32> = HashMap::new();
+    for (routine, lines) in bodies {
+        let start = program.cells.len() as u64;
+        append(&mut program, &lines, &starts, machine);
+        let addresses = start..program.cells.len() as u64;
+        program.procedures.push(Procedure { name: routine.name.clone(), addresses });
+        let uses = uses.entry(&routine.label).or_default();
+        let mut label = routine.label.clone();
+        while program.labels.contains_key(&label) {
+            *uses += 1;
+            label = format!("{}_{}", routine.label, *uses + 1);
+        }
+        program.labels.insert(label, if start == 0 { 0 } else { start + ENTRY });
+    }
+    (program, needs)
+}
+
+fn append(program: &mut Program, lines: &[Line], starts: &[u64], machine: &Architecture) {
+    let addressed = (program.cells.len() as u64..).zip(lines);
+    // The sum of a pair's addresses gives either from the other.
+    let mut sums: HashMap<u64, u64> = HashMap::new();
+    for (address, line) in addressed.clone() {
+        if let Step::Branch(branch) = line.step {
+            *sums.entry(branch.number).or_default() += address;
+        }
+    }
+    for (address, line) in addressed {
+        let operation = match line.step {
+            Step::Do(operation) => operation,
+            Step::Branch(branch) => {
+                Operation { number: sums[&branch.number].wrapping_sub(2 * address), ..branch }
+            }
+            Step::Call { routine, .. } => {
+                Operation::new(Op::Bra, &[], (starts[routine] + ENTRY).wrapping_sub(address))
+            }
+            Step::Hold(_) => unreachable!("expansion drops every hold"),
+        };
+        let registers = operation.registers.map(|register| register.0 as u8);
+        let number = machine.word().wrap(operation.number);
+        let instruction = Instruction::new(operation.op, &registers, number);
+        debug_assert_eq!(machine.check(&instruction), Ok(()), "{instruction:?}");
+        program.cells.push(Cell::Code(instruction));
+        program.origins.push(Origin { file: line.span.file, line: line.span.line });
+        if let Some(failure) = &line.failure {
+            program.fault_messages.insert(address, failure.to_string());
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Errors and warnings.
+
+use adiabat_isa::SourceFile;
+
+use super::syntax::Span;
+
+/// An error or a warning, with its place.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{file}:{line}: {message}")]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The name of the file.
+    pub file: String,
+    /// The line, from 1.
+    pub line: u32,
+    /// The first character at fault, from 1.
+    pub column: u32,
+    /// The text of that line.
+    pub source_line: String,
+    /// What is wrong, and what to do about it.
+    pub message: String,
+    /// The word size that would remove the error, if it is that the machine's is too small.
+    pub needs_word: Option<u32>,
+}
+
+/// A diagnostic whose file is still a number.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Problem {
+    pub span: Span,
+    pub message: String,
+    pub needs_word: Option<u32>,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Problem>;
+
+impl Span {
+    pub(crate) fn problem(self, message: impl Into<String>) -> Problem {
+        Problem { span: self, message: message.into(), needs_word: None }
+    }
+
+    pub(crate) fn error<T>(self, message: impl Into<String>) -> Result<T> {
+        Err(self.problem(message))
+    }
+}
+
+impl Problem {
+    pub fn locate(self, files: &[SourceFile]) -> Diagnostic {
+        let Span { file, line, column } = self.span;
+        let file = &files[file as usize];
+        Diagnostic {
+            file: file.name.clone(),
+            line,
+            column,
+            source_line: file.text.lines().nth(line as usize - 1).unwrap_or_default().to_owned(),
+            message: self.message,
+            needs_word: self.needs_word,
+        }
+    }
+}

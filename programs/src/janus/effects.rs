@@ -1,0 +1,137 @@
+//! What a block may change, and whether it erases, through its calls too.
+
+use std::collections::BTreeMap;
+
+use super::syntax::{Assignment, Expr, Name, Span, Statement, StatementKind as Kind};
+use super::unit::Unit;
+
+/// The effects of a block, each with the first statement that has it.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    /// The variables that may change; `None` is the heap.
+    pub writes: BTreeMap<Option<Name>, Span>,
+    /// A step outside any `log` block that cannot be undone without a log.
+    pub erases: Option<Span>,
+}
+
+/// The effects of every procedure's body.
+pub struct Analysis<'a> {
+    unit: &'a Unit,
+    procedures: Vec<Effects>,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(unit: &'a Unit) -> Self {
+        let count = unit.procedures.len();
+        let mut callers: Vec<Vec<usize>> = vec![Vec::new(); count];
+        for (caller, procedure) in unit.procedures.iter().enumerate() {
+            each_callee(unit, &procedure.body, &mut |callee| callers[callee].push(caller));
+        }
+        let mut analysis = Self { unit, procedures: vec![Effects::default(); count] };
+        let mut stale: std::collections::BTreeSet<usize> = (0..count).collect();
+        let mut cursor = 0;
+        // Going round in order keeps a procedure with many callees from being read once for each.
+        while let Some(&at) = stale.range(cursor..).next().or(stale.first()) {
+            stale.remove(&at);
+            cursor = at + 1;
+            let new = analysis.of(&unit.procedures[at].body);
+            let old = &analysis.procedures[at];
+            if new.writes.len() != old.writes.len() || new.erases.is_some() != old.erases.is_some()
+            {
+                stale.extend(&callers[at]);
+                analysis.procedures[at] = new;
+            }
+        }
+        analysis
+    }
+
+    pub fn of_procedure(&self, procedure: usize) -> &Effects {
+        &self.procedures[procedure]
+    }
+
+    pub fn of(&self, block: &[Statement]) -> Effects {
+        let mut effects = Effects::default();
+        block.iter().for_each(|statement| self.add(statement, &mut effects));
+        effects
+    }
+
+    fn add(&self, Statement { kind, span }: &Statement, effects: &mut Effects) {
+        let (mut writes_heap, mut erases) = (false, false);
+        let written: Vec<&Expr> = match kind {
+            Kind::Update(place, ..) => vec![place],
+            Kind::Swap(a, b) | Kind::Push { value: a, stack: b, .. } => vec![a, b],
+            Kind::Mask(place, ..) | Kind::Erase(place) | Kind::Discard { place, .. } => {
+                erases = true;
+                vec![place]
+            }
+            Kind::Assign(assignment) => {
+                erases = !assignment.only_fills_zeros();
+                assignment.targets.iter().map(|target| &target.place).collect()
+            }
+            Kind::New { pointer, .. } => {
+                writes_heap = true;
+                vec![pointer]
+            }
+            Kind::Call { name, arguments, .. } => {
+                let Some(callee) = self.unit.find(name, *span) else { return };
+                let inner = &self.procedures[callee];
+                (writes_heap, erases) = (inner.writes.contains_key(&None), inner.erases.is_some());
+                let pairs = self.unit.procedures[callee].parameters.iter().zip(arguments);
+                let changed =
+                    pairs.filter(|(p, _)| inner.writes.contains_key(&Some(p.name.clone())));
+                changed.map(|(_, argument)| argument).collect()
+            }
+            Kind::Branch { protected: false, .. }
+            | Kind::Scratch(..)
+            | Kind::While { .. }
+            | Kind::Goto(..)
+            | Kind::Comefrom(_) => {
+                erases = true;
+                Vec::new()
+            }
+            _ => Vec::new(),
+        };
+        let roots = written.into_iter().filter(|e| e.is_place()).map(|e| e.root().cloned());
+        for root in roots.chain(writes_heap.then_some(None)) {
+            effects.writes.entry(root).or_insert(*span);
+        }
+        effects.erases = effects.erases.or(erases.then_some(*span));
+        for block in kind.blocks() {
+            let mut inner = self.of(block);
+            if let Some(own) = declared(kind) {
+                inner.writes.remove(&Some(own.clone()));
+            }
+            for (root, span) in inner.writes {
+                effects.writes.entry(root).or_insert(span);
+            }
+            if !matches!(kind, Kind::Log(_) | Kind::Unroll { .. }) {
+                effects.erases = effects.erases.or(inner.erases);
+            }
+        }
+    }
+}
+
+impl Assignment {
+    pub fn only_fills_zeros(&self) -> bool {
+        self.targets.iter().all(|target| target.promised_zero)
+    }
+}
+
+/// The variable that exists only in a statement's blocks.
+fn declared(kind: &Kind) -> Option<&Name> {
+    match kind {
+        Kind::Iterate(range, _) | Kind::SimpleFor(range, _) => Some(&range.counter),
+        Kind::Local { open, .. } | Kind::Scratch(open, _) => Some(&open.name),
+        Kind::ProtectedFor { counter, .. } => Some(counter),
+        _ => None,
+    }
+}
+
+fn each_callee(unit: &Unit, block: &[Statement], visit: &mut impl FnMut(usize)) {
+    for Statement { kind, span } in block {
+        if let Kind::Call { name, .. } = kind {
+            unit.find(name, *span).into_iter().for_each(&mut *visit);
+        }
+        kind.blocks().into_iter().for_each(|inner| each_callee(unit, inner, visit));
+    }
+}

@@ -1,0 +1,222 @@
+//! From the syntax tree to routines over unlimited registers.
+//!
+//! A procedure is compiled once for each way in which it is used: forward or backward, logged or
+//! not, and with what is known of its arguments. The paper's constructs are first rewritten as
+//! Janus plus one step that discards bits (`assignment`, `rewrite`).
+
+mod assignment;
+mod builder;
+mod call;
+mod control;
+mod expression;
+mod local;
+mod log;
+mod operators;
+mod place;
+mod print;
+mod rewrite;
+mod scope;
+mod statement;
+
+use std::collections::{BTreeSet, HashMap};
+
+use adiabat_isa::Op;
+
+use super::backend::{Reg, Routine};
+use super::diagnostic::{Problem, Result};
+use super::effects::Analysis;
+use super::layout::Layout;
+use super::memory_map::Needs;
+use super::syntax::{Span, Type};
+use super::unit::Unit;
+use builder::Builder;
+use scope::{Address, Home, Level, Operand, Storage, Variable};
+
+/// The most statements and instructions that one program may expand to.
+const MAX_WORK: usize = 1 << 22;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct Mode {
+    backward: bool,
+    logged: bool,
+}
+
+/// One way in which a procedure is used.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Form {
+    /// `None` is the routine that pushes bits on the log.
+    procedure: Option<usize>,
+    mode: Mode,
+    /// Registers and classes are numbered in the order of their first appearance.
+    parameters: Vec<Variable>,
+    registers: u32,
+}
+
+pub struct Generated {
+    pub routines: Vec<Routine>,
+    pub needs: Needs,
+    pub warnings: BTreeSet<Problem>,
+}
+
+/// What all routines share.
+pub struct Generator<'a> {
+    unit: &'a Unit,
+    analysis: &'a Analysis<'a>,
+    layout: &'a Layout,
+    checks: bool,
+    /// The stack slots that are not for local stacks.
+    fixed_stacks: u64,
+    forms: Vec<Form>,
+    numbers: HashMap<Form, usize>,
+    /// The different parameter lists that each procedure has been given.
+    variants: Vec<Vec<Vec<Variable>>>,
+    needs: Needs,
+    work: usize,
+    warnings: BTreeSet<Problem>,
+    error: Option<Problem>,
+}
+
+impl<'a> Generator<'a> {
+    /// `planned` is what `layout` has made room for.
+    pub fn new(
+        unit: &'a Unit,
+        analysis: &'a Analysis<'a>,
+        layout: &'a Layout,
+        planned: Needs,
+        checks: bool,
+    ) -> Self {
+        Self {
+            unit,
+            analysis,
+            layout,
+            checks,
+            fixed_stacks: layout.statics.stacks + u64::from(planned.leftovers),
+            forms: Vec::new(),
+            numbers: HashMap::new(),
+            variants: vec![Vec::new(); unit.procedures.len()],
+            needs: Needs::default(),
+            work: 0,
+            warnings: BTreeSet::new(),
+            error: None,
+        }
+    }
+
+    pub fn generate(mut self, main: usize, planned: Needs) -> Result<Generated> {
+        let mode = Mode::default();
+        self.request(Form { procedure: Some(main), mode, parameters: Vec::new(), registers: 0 });
+        let mut routines = vec![Builder::new(&mut self, main).main(planned)];
+        self.catch_up(&mut routines);
+        let needs = self.needs;
+        // What nothing calls is compiled too, for its warnings. The linker leaves it out.
+        for (index, procedure) in self.unit.procedures.iter().enumerate() {
+            if procedure.span.file == 0 && index != main && self.variants[index].is_empty() {
+                let mut builder = Builder::new(&mut self, main);
+                let arguments = builder.unknown_arguments(&procedure.parameters);
+                builder.invoke(index, arguments, mode, false);
+                self.catch_up(&mut routines);
+            }
+        }
+        self.error.map_or(Ok(Generated { routines, needs, warnings: self.warnings }), Err)
+    }
+
+    fn request(&mut self, form: Form) -> usize {
+        *self.numbers.entry(form).or_insert_with_key(|form| {
+            self.forms.push(form.clone());
+            self.forms.len() - 1
+        })
+    }
+
+    fn catch_up(&mut self, routines: &mut Vec<Routine>) {
+        while let Some(form) = self.forms.get(routines.len()).cloned() {
+            routines.push(match form.procedure {
+                Some(procedure) => Builder::new(self, procedure).procedure(&form),
+                None => {
+                    let last_built_in = self.unit.procedures.len() - 1;
+                    Builder::new(self, last_built_in).log_routine(form.mode.backward)
+                }
+            });
+        }
+    }
+
+    fn fail(&mut self, problem: Problem) {
+        self.error.get_or_insert(problem);
+    }
+
+    /// Counts one unit of work, and says whether to go on.
+    fn proceed(&mut self, span: Span) -> bool {
+        self.work += 1;
+        if self.work > MAX_WORK && self.error.is_none() {
+            self.fail(span.problem(format!(
+                "the program expands to more than {MAX_WORK} instructions: \
+                 move repeated or deeply nested `log` blocks into procedures"
+            )));
+        }
+        self.error.is_none()
+    }
+}
+
+impl Builder<'_, '_> {
+    fn main(mut self, planned: Needs) -> Routine {
+        let layout = self.shared.layout;
+        self.emit(Op::Start, &[], 0);
+        let start = self.mark();
+        self.emit(
+            Op::Xori,
+            &[Reg::FRAME],
+            if planned.frames > 0 { layout.map.frames.start } else { 0 },
+        );
+        self.emit(Op::Xori, &[Reg::LOG], if planned.log { layout.map.logs[0].start } else { 0 });
+        for (variable, declaration) in layout.statics.variables.iter().zip(&self.source.parameters)
+        {
+            self.span = declaration.span;
+            let is_stack = variable.ty == Type::Stack;
+            let address = Address::constant(layout.addresses(variable).next().unwrap_or(0));
+            let home = if is_stack || !variable.sizes.is_empty() {
+                let element = if is_stack { layout.map.stack_shift } else { 0 };
+                let level = |(&size, shift): (&u64, u32)| Level {
+                    size: Operand::Constant(size),
+                    shift: Operand::Constant((shift + element).into()),
+                };
+                let levels = variable.sizes.iter().zip(variable.shifts()).map(level).collect();
+                Home::Memory(Storage { class: self.new_class(), address, levels })
+            } else if variable.constant {
+                let value = variable.initial.first().copied().unwrap_or(0);
+                Home::Constant(variable.ty.wrap(value.into(), self.word))
+            } else {
+                let register = self.fresh();
+                self.exchange(register, &address);
+                Home::Register(register)
+            };
+            self.declare(
+                &declaration.name,
+                Variable { ty: variable.ty, constant: variable.constant, home },
+            );
+        }
+        let loads = self.since(start);
+        self.span = self.source.span;
+        for stack in layout.statics.variables.iter().filter(|variable| variable.ty == Type::Stack) {
+            for (address, value) in layout.initial_words_of(stack) {
+                let register = self.fresh();
+                self.emit(Op::Xori, &[register], value);
+                self.exchange(register, &Address::constant(address));
+            }
+        }
+        self.block(&self.source.body);
+        self.undo(loads);
+        self.emit(Op::Finish, &[], 0);
+        self.finish("main", 0)
+    }
+
+    fn procedure(mut self, form: &Form) -> Routine {
+        self.registers += form.registers;
+        self.classes += form.parameters.len() as u32;
+        self.mode = form.mode;
+        for (declaration, variable) in self.source.parameters.iter().zip(&form.parameters) {
+            self.declare(&declaration.name, variable.clone());
+        }
+        self.source.parameters.iter().for_each(|parameter| self.check_sizes(parameter));
+        self.block(&self.source.body);
+        let name = &self.source.name;
+        self.finish(name, form.registers)
+    }
+}

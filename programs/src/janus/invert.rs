@@ -1,0 +1,156 @@
+//! The inverse of a procedure, as source.
+
+use std::rc::Rc;
+
+use super::diagnostic::Result;
+use super::effects::Analysis;
+use super::syntax::{
+    Assignment, Binary, Block, Declaration, Ending, Expr, ExprKind, Initialiser, Name, Procedure,
+    Range, Span, Statement, StatementKind as Kind, Type, Unary, print_procedure,
+};
+use super::unit::Unit;
+
+pub fn inverses(unit: &Unit, names: &[&str]) -> Result<String> {
+    let analysis = Analysis::new(unit);
+    let own =
+        || unit.procedures.iter().enumerate().filter(|(_, procedure)| procedure.span.file == 0);
+    let find = |name: &&str| {
+        unit.find(name, Span::START).filter(|_| !name.starts_with('.')).ok_or_else(|| {
+            let known: Vec<&str> = own().map(|(_, procedure)| &*procedure.name).collect();
+            Span::START.problem(format!(
+                "there is no procedure `{name}`: choose from {}",
+                known.join(", ")
+            ))
+        })
+    };
+    let mut chosen: Vec<usize> = names.iter().map(find).collect::<Result<_>>()?;
+    if names.is_empty() {
+        let reversible = own().filter(|(at, _)| analysis.of_procedure(*at).erases.is_none());
+        let (main, others): (Vec<_>, Vec<_>) = reversible.partition(|(_, p)| &*p.name == "main");
+        let candidates =
+            [others, main, own().collect()].into_iter().find(|found| !found.is_empty());
+        let candidates =
+            candidates.ok_or_else(|| Span::START.problem("there is no procedure to invert"))?;
+        chosen = candidates.into_iter().map(|(at, _)| at).collect();
+    }
+    let text = |at: usize| {
+        let Procedure { name, span, parameters, body, outputs_heap } = &unit.procedures[at];
+        if let Some(erasure) = analysis.of_procedure(at).erases {
+            return erasure.error(format!(
+                "`{name}` has no inverse, since this may erase: \
+                 call it in a `log` block, and `unroll` that"
+            ));
+        }
+        let name = if &**name == "main" { name.clone() } else { format!("{name}_inverse").into() };
+        let (span, parameters, outputs_heap) = (*span, parameters.clone(), *outputs_heap);
+        Ok(print_procedure(&Procedure { name, span, parameters, body: block(body), outputs_heap }))
+    };
+    Ok(chosen.into_iter().map(text).collect::<Result<Vec<_>>>()?.join("\n"))
+}
+
+fn block(statements: &[Statement]) -> Block {
+    let inverted = statements.iter().rev().flat_map(|statement| {
+        inverse(&statement.kind, statement.span).into_iter().map(|kind| kind.at(statement.span))
+    });
+    inverted.collect()
+}
+
+/// The statements that undo one which erases nothing.
+fn inverse(kind: &Kind, span: Span) -> Vec<Kind> {
+    vec![match kind.clone() {
+        Kind::Update(place, op, value) => Kind::Update(place, op.inverse(), value),
+        Kind::If { entry, then, otherwise, exit } => {
+            Kind::If { entry: exit, then: block(&then), otherwise: block(&otherwise), exit: entry }
+        }
+        Kind::From { entry, first, second, exit } => {
+            Kind::From { entry: exit, first: block(&first), second: block(&second), exit: entry }
+        }
+        Kind::Iterate(range, body) => Kind::Iterate(reversed(range), block(&body)),
+        Kind::Local { open, body, close, ending } => {
+            let blank = || Rc::new(Declaration { value: None, ..Declaration::clone(&open) });
+            Kind::Local {
+                open: close.unwrap_or_else(blank),
+                body: block(&body),
+                close: Some(open),
+                ending,
+            }
+        }
+        Kind::Call { name, arguments, uncall } => Kind::Call { name, arguments, uncall: !uncall },
+        Kind::Push { value, stack, pop: false } if !value.is_place() => {
+            let name = unused_name("popped", &[&value, &stack]);
+            let pop = Kind::Push { value: span.name(&name), stack, pop: true };
+            local(&name, [span.number(0), value], [pop.at(span)].into())
+        }
+        Kind::Push { value, stack, pop } => Kind::Push { value, stack, pop: !pop },
+        Kind::Assign(assignment) => return unassign(&assignment),
+        Kind::Branch { protected, condition, then, otherwise } => {
+            Kind::Branch { protected, condition, then: block(&then), otherwise: block(&otherwise) }
+        }
+        Kind::SimpleFor(mut range, body) => {
+            let Range { first, step, last, .. } = &range;
+            if *step.kind != ExprKind::Number(1) && *negated(step).kind != ExprKind::Number(1) {
+                let overshoot = last.with(Binary::Subtract, first).with(Binary::Remainder, step);
+                range.last = last.with(Binary::Subtract, &overshoot);
+            }
+            Kind::SimpleFor(reversed(range), block(&body))
+        }
+        Kind::ProtectedFor { counter, first, condition, step, body } => {
+            let test = |condition: Expr| super::syntax::Test { condition, failure: None };
+            let begun = test(span.name(&counter).with(Binary::Equal, &first));
+            let over = test(condition.apply(Unary::Not));
+            let run = |second| Kind::From {
+                entry: begun.clone(),
+                first: Block::default(),
+                second,
+                exit: over.clone(),
+            };
+            let undone = block(&[run([&body[..], &step[..]].concat().into()).at(span)]);
+            local(
+                &counter,
+                [first.clone(), first],
+                [&[run(step).at(span)], &undone[..]].concat().into(),
+            )
+        }
+        Kind::Log(body) => Kind::Unroll { body, bare: false },
+        Kind::Unroll { body, .. } => Kind::Log(body),
+        Kind::New { pointer, words, delete } => Kind::New { pointer, words, delete: !delete },
+        its_own_inverse => its_own_inverse,
+    }]
+}
+
+/// Undoes an assignment to variables that were all promised zero.
+fn unassign(Assignment { targets, values, promise }: &Assignment) -> Vec<Kind> {
+    let assert = |condition| Kind::Assert(super::syntax::Test { condition, failure: None });
+    let pairs = targets.iter().zip(values);
+    let clears = pairs
+        .map(|(target, value)| Kind::Update(target.place.clone(), Binary::Subtract, value.clone()));
+    let zeros = targets.iter().map(|target| assert(target.place.with_number(Binary::Equal, 0)));
+    clears.chain(zeros).chain(promise.iter().cloned().map(assert)).collect()
+}
+
+fn reversed(Range { counter, first, step, last }: Range) -> Range {
+    Range { counter, first: last, step: negated(&step), last: first }
+}
+
+fn negated(expr: &Expr) -> Expr {
+    match &*expr.kind {
+        ExprKind::Unary(Unary::Negate, inner) => inner.clone(),
+        _ => expr.apply(Unary::Negate),
+    }
+}
+
+fn unused_name(stem: &str, nearby: &[&Expr]) -> Name {
+    let mut name = format!("{stem}'");
+    while nearby.iter().any(|expr| expr.mentions(&name)) {
+        name.push('\'');
+    }
+    name.into()
+}
+
+fn local(name: &Name, ends: [Expr; 2], body: Block) -> Kind {
+    let [open, close] = ends.map(|value| {
+        let blank = Declaration::new(name.clone(), Type::Int, value.span);
+        Rc::new(Declaration { value: Some(Initialiser::Value(value)), ..blank })
+    });
+    Kind::Local { open, body, close: Some(close), ending: Ending::Declared }
+}

@@ -1,0 +1,196 @@
+//! Reading variables, garbage and space from the machine that ran a program.
+
+use std::collections::{BTreeMap, HashMap};
+
+use adiabat_isa::{Memory, State, Word};
+use serde::Serialize;
+
+use super::memory_map::MemoryMap;
+use super::statics::{Static, Statics};
+use super::syntax::Type;
+use super::value::Value;
+
+/// Where a compiled program keeps its data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub(crate) word: Word,
+    pub(crate) map: MemoryMap,
+    pub(crate) statics: Statics,
+    pub(crate) outputs_heap: bool,
+}
+
+/// What a finished run left beyond its outputs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Garbage {
+    /// The words that are neither zero nor as they began, and those that the log fills.
+    pub words: u64,
+    /// What it would cost to clear them: the word size for each, but the log's exact length.
+    pub bits: u64,
+    /// The length of the log.
+    pub log_bits: u64,
+}
+
+impl Layout {
+    /// Main's variables after a finished run. Before that, some of them are in registers.
+    pub fn variables(&self, memory: &Memory) -> BTreeMap<String, Value> {
+        let read = |variable: &Static| {
+            let mut cells = self.addresses(variable).map(|address| {
+                let number =
+                    |at| variable.ty.wrap(memory.get(at).into(), self.word).value(self.word);
+                match variable.ty {
+                    Type::Stack => Value::List(
+                        self.elements(address, memory).rev().map(|at| number(at).into()).collect(),
+                    ),
+                    _ => number(address).into(),
+                }
+            });
+            (variable.name.clone(), nest(&variable.sizes, &mut cells))
+        };
+        self.statics.variables.iter().map(read).collect()
+    }
+
+    /// The names of main's outputs, in the order declared.
+    pub fn outputs(&self) -> impl Iterator<Item = &str> {
+        self.statics.variables.iter().filter(|v| v.output).map(|variable| variable.name.as_str())
+    }
+
+    /// The garbage of a finished run.
+    pub fn garbage(&self, state: &State, memory: &Memory) -> Garbage {
+        let map = &self.map;
+        let mut excused: HashMap<u64, u64> = self.initial_words().collect();
+        for output in self.statics.variables.iter().filter(|variable| variable.output) {
+            for address in self.addresses(output) {
+                let elements = (output.ty == Type::Stack).then(|| self.elements(address, memory));
+                let words = elements.into_iter().flatten().chain([address]);
+                excused.extend(words.map(|at| (at, memory.get(at))).filter(|word| word.1 != 0));
+            }
+        }
+        let on_log = |at: u64| map.logs.iter().any(|log| log.offset_of(at).is_some());
+        let on_heap = |at: u64| {
+            at == map.heap_used || map.free_lists.offset_of(at).or(map.heap.offset_of(at)).is_some()
+        };
+        let in_memory = memory.non_zero().filter(|&(at, value)| {
+            !(on_log(at) || self.outputs_heap && on_heap(at) || excused.get(&at) == Some(&value))
+        });
+        let words =
+            (in_memory.count() + state.registers.iter().filter(|&&r| r != 0).count()) as u64;
+        let bits = u64::from(self.word.bits());
+        let logs = map.logs.iter().filter(|log| log.words > 0);
+        let lengths: Vec<u64> =
+            logs.map(|log| memory.get(log.start) * bits + memory.get(log.start + 1)).collect();
+        let log_bits: u64 = lengths.iter().sum();
+        let log_words: u64 = lengths.iter().map(|length| length.div_ceil(bits)).sum();
+        Garbage { words: words + log_words, bits: words * bits + log_bits, log_bits }
+    }
+
+    /// A gauge for one run.
+    pub fn gauge(&self) -> Gauge {
+        let numbers = self.statics.variables.iter().filter(|variable| variable.ty != Type::Stack);
+        Gauge {
+            map: self.map.clone(),
+            word_bits: self.word.bits().into(),
+            variables: numbers.map(Static::cells).sum(),
+            ..Gauge::default()
+        }
+    }
+
+    /// The address of each cell, or of each stack.
+    pub(crate) fn addresses(&self, variable: &Static) -> impl Iterator<Item = u64> {
+        let (start, shift) = match variable.ty {
+            Type::Stack => (self.map.stack_address(variable.position), self.map.stack_shift),
+            _ => (self.map.variables + variable.position, 0),
+        };
+        variable.offsets().map(move |offset| start + (offset << shift))
+    }
+
+    /// The words of one variable as the run begins, as far as its initialiser goes.
+    pub(crate) fn initial_words_of(&self, variable: &Static) -> Vec<(u64, u64)> {
+        let initial = variable.initial.iter().copied();
+        if variable.ty != Type::Stack || variable.initial.is_empty() {
+            return self.addresses(variable).zip(initial).collect();
+        }
+        let depth = [variable.initial.len() as u64];
+        (self.map.stack_address(variable.position)..)
+            .zip(depth.into_iter().chain(initial))
+            .collect()
+    }
+
+    fn initial_words(&self) -> impl Iterator<Item = (u64, u64)> {
+        self.statics.variables.iter().flat_map(|variable| self.initial_words_of(variable))
+    }
+
+    /// The addresses of a stack's elements, from the bottom.
+    fn elements(&self, stack: u64, memory: &Memory) -> std::ops::Range<u64> {
+        stack + 1..stack + 1 + memory.get(stack).min((1 << self.map.stack_shift) - 1)
+    }
+}
+
+fn nest(sizes: &[u64], cells: &mut impl Iterator<Item = Value>) -> Value {
+    match sizes.split_first() {
+        Some((&rows, rest)) => Value::List((0..rows).map(|_| nest(rest, cells)).collect()),
+        None => cells.next().expect("there is a cell for each index"),
+    }
+}
+
+/// Finds the peak space of a run from its memory exchanges.
+#[derive(Clone, Debug, Default)]
+pub struct Gauge {
+    map: MemoryMap,
+    word_bits: u64,
+    variables: u64,
+    frames: u64,
+    arrays: u64,
+    heap: u64,
+    stacks: Vec<u64>,
+    /// What the headers of the two logs hold. A header in a register reads as zero, so their sum
+    /// is never above the truth, and is exact after each change.
+    headers: [[u64; 2]; 2],
+    log_bits: u64,
+}
+
+impl Gauge {
+    /// Notes that `EXCH` put `stored` at `address`.
+    #[inline]
+    pub fn exchange(&mut self, address: u64, stored: u64) {
+        const MAX_STACKS: u64 = 1 << 24;
+        let map = &self.map;
+        if address < map.arrays_used {
+            return;
+        }
+        if let Some(offset) = map.frames.offset_of(address) {
+            self.frames = self.frames.max(offset + 1);
+        } else if let Some(offset) = map.stacks.offset_of(address) {
+            let slot = (offset >> map.stack_shift).min(MAX_STACKS) as usize;
+            if slot >= self.stacks.len() {
+                self.stacks.resize(slot + 1, 0);
+            }
+            self.stacks[slot] = self.stacks[slot].max(offset % (1 << map.stack_shift) + 1);
+        } else if address == map.arrays_used {
+            self.arrays = self.arrays.max(stored.min(map.arrays.words));
+        } else if address == map.heap_used {
+            self.heap = self.heap.max(stored.min(map.heap.words));
+        }
+        for (which, log) in map.logs.iter().enumerate() {
+            if let Some(field @ (0 | 1)) = log.offset_of(address) {
+                self.headers[which][field as usize] =
+                    if stored < log.words.max(64) { stored } else { 0 };
+                let length = |[words, bits]: [u64; 2]| words * self.word_bits + bits;
+                self.log_bits =
+                    self.log_bits.max(length(self.headers[0]) + length(self.headers[1]));
+            }
+        }
+    }
+
+    /// Main's variables, and the furthest that the run reached into each region that grows.
+    pub fn peak_words(&self) -> u64 {
+        let (stacks, log) =
+            (self.stacks.iter().sum::<u64>(), self.log_bits.div_ceil(self.word_bits));
+        self.variables + self.frames + self.arrays + self.heap + stacks + log
+    }
+
+    /// The most bits that were on the log at once.
+    pub fn peak_log_bits(&self) -> u64 {
+        self.log_bits
+    }
+}

@@ -1,0 +1,252 @@
+//! The compiler for Janus with the semi-reversible constructs of Demaine et al.
+//!
+//! `docs/language.md` describes the language and the cost of each construct.
+//!
+//! ```
+//! use adiabat_isa::{Architecture, Devices, Interpreter, SourceFile, Stop};
+//! use adiabat_programs::janus::{self, Options, Value};
+//!
+//! let text = "procedure main()  int n  int square  square += n * n".to_owned();
+//! let source = SourceFile { name: "square.ja".into(), text };
+//! let (machine, options) = (Architecture::bob32(), Options::default().set("n", 12));
+//! let compiled = janus::compile(&source, &machine, &options, &mut janus::no_includes)?;
+//!
+//! let mut devices = Devices::new(&machine, &compiled.program, Vec::new());
+//! let stop = Interpreter::new(&machine, &compiled.program).run(&mut devices, 10_000);
+//! assert_eq!(stop, Stop::Finished);
+//! assert_eq!(compiled.layout.variables(&devices.memory)["square"], Value::from(144));
+//! # Ok::<(), janus::Diagnostic>(())
+//! ```
+
+mod arithmetic;
+mod backend;
+mod cost;
+mod diagnostic;
+mod effects;
+mod generate;
+mod invert;
+mod layout;
+mod listing;
+mod memory_map;
+mod statics;
+mod syntax;
+mod unit;
+mod value;
+
+use std::collections::BTreeMap;
+
+use adiabat_isa::{Architecture, Cell, Group, Origin, Program, SourceFile};
+
+pub use cost::{Cost, CostError, Operation};
+pub use diagnostic::Diagnostic;
+pub use layout::{Garbage, Gauge, Layout};
+pub use listing::listing;
+pub use value::{Value, ValueError};
+
+use diagnostic::{Problem, Result};
+use effects::Analysis;
+use generate::Generator;
+use memory_map::{MemoryMap, Needs};
+use statics::Statics;
+use syntax::{Span, Type};
+use unit::Unit;
+
+/// The most warnings that one program reports.
+const MAX_WARNINGS: usize = 100;
+
+/// Finds an included file, given the name of the file that asks and the path that it wrote.
+///
+/// Files with the same name are taken to be the same, and are read once. An error says why not.
+pub type Loader<'a> = dyn FnMut(&str, &str) -> std::result::Result<SourceFile, String> + 'a;
+
+/// A [`Loader`] that refuses every include.
+pub fn no_includes(_from: &str, _path: &str) -> std::result::Result<SourceFile, String> {
+    Err("this program was given without its files".to_owned())
+}
+
+/// The choices for one compilation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Values that replace the initialisers of main's variables.
+    pub values: BTreeMap<String, Value>,
+    /// Whether assertions, aliasing, indices and the like are checked at run time.
+    pub checks: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { values: BTreeMap::new(), checks: true }
+    }
+}
+
+impl Options {
+    /// Gives one of main's variables a value.
+    #[must_use]
+    pub fn set(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.values.insert(name.to_owned(), value.into());
+        self
+    }
+
+    /// Keeps the run-time checks, or leaves them out.
+    #[must_use]
+    pub fn checks(self, checks: bool) -> Self {
+        Self { checks, ..self }
+    }
+}
+
+/// A compiled program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Compiled {
+    /// The instructions and data. The last of its files holds the built-in routines.
+    pub program: Program,
+    /// How to read its variables, space and garbage.
+    pub layout: Layout,
+    /// The mistakes that will fault if they are reached, in source order.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Compiles a program for a machine.
+pub fn compile(
+    source: &SourceFile,
+    machine: &Architecture,
+    options: &Options,
+    loader: &mut Loader,
+) -> std::result::Result<Compiled, Diagnostic> {
+    with_unit(source, machine, loader, |unit, files| translate(unit, files, machine, options))
+}
+
+/// The source of the inverses of the named procedures, or with no name of all that have one.
+///
+/// ```
+/// use adiabat_isa::SourceFile;
+/// use adiabat_programs::janus;
+///
+/// let text = "procedure step(int a, int b)  a += b  a <=> b".to_owned();
+/// let source = SourceFile { name: "step.ja".into(), text };
+/// let inverse = janus::invert(&source, &["step"], &mut janus::no_includes)?;
+/// assert_eq!(inverse, "procedure step_inverse(int a, int b)\n  a <=> b\n  a -= b\n");
+/// # Ok::<(), janus::Diagnostic>(())
+/// ```
+pub fn invert(
+    source: &SourceFile,
+    names: &[&str],
+    loader: &mut Loader,
+) -> std::result::Result<String, Diagnostic> {
+    let widest = Architecture::bob32().with_word(64).expect("64 bits is a word size");
+    with_unit(source, &widest, loader, |unit, _| invert::inverses(unit, names))
+}
+
+/// Runs `work` with room for the recursion that the deepest nesting allowed takes.
+fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::grow(1 << 28, work)
+}
+
+fn with_unit<T>(
+    source: &SourceFile,
+    machine: &Architecture,
+    loader: &mut Loader,
+    work: impl FnOnce(&Unit, &[SourceFile]) -> Result<T>,
+) -> std::result::Result<T, Diagnostic> {
+    with_deep_stack(|| {
+        let mut files = Vec::new();
+        let unit = Unit::load(source, machine.word(), loader, &mut files);
+        unit.and_then(|unit| work(&unit, &files)).map_err(|problem| problem.locate(&files))
+    })
+}
+
+fn check_machine(machine: &Architecture) -> Result<()> {
+    let groups = [Group::Bob, Group::Pisa, Group::WordRam];
+    if let Some(group) = groups.iter().find(|group| !machine.groups().contains(group)) {
+        return Span::START.error(format!(
+            "Janus needs the Bob, Pisa and WordRam groups, and this machine lacks {group:?}: \
+             for 16-bit words, use --machine bob32 --word 16"
+        ));
+    }
+    let (has, needs) = (machine.registers(), backend::MIN_REGISTERS);
+    if has < needs {
+        return Span::START
+            .error(format!("Janus needs {needs} registers, and this machine has {has}"));
+    }
+    Ok(())
+}
+
+fn translate(
+    unit: &Unit,
+    files: &[SourceFile],
+    machine: &Architecture,
+    options: &Options,
+) -> Result<Compiled> {
+    check_machine(machine)?;
+    let Some(index) = unit.find("main", Span::START) else {
+        return Span::START.error("there is no `procedure main()` to run");
+    };
+    let (word, main, analysis) = (machine.word(), &unit.procedures[index], Analysis::new(unit));
+    let statics = Statics::new(unit, main, &options.values)?;
+    let mut planned = Needs { stacks: statics.stacks, ..Needs::default() };
+    let mut layout =
+        Layout { word, map: MemoryMap::default(), statics, outputs_heap: main.outputs_heap };
+    // Addresses depend on what the code needs, and the code on the addresses. Needs only grow.
+    loop {
+        let variables = layout.statics.words;
+        let too_large = || {
+            let (bits, code) = (word.bits(), planned.code);
+            let message = format!(
+                "the program does not fit in the memory of {bits}-bit addresses, \
+                 with {code} instructions and {variables} words of variables: use a larger --word"
+            );
+            let needs_word = (bits < 64).then(|| (bits + 1).next_power_of_two());
+            Problem { needs_word, ..main.span.problem(message) }
+        };
+        layout.map = MemoryMap::plan(word, variables, planned).ok_or_else(too_large)?;
+        let generated = Generator::new(unit, &analysis, &layout, planned, options.checks)
+            .generate(index, planned)?;
+        let frames = layout.map.frames;
+        let (mut program, mut linked) = backend::link(
+            generated.routines,
+            machine,
+            frames.start + frames.words - planned.frames,
+        );
+        linked.stacks += layout.statics.stacks + u64::from(generated.needs.leftovers);
+        let needs = planned.union(linked).union(generated.needs);
+        if needs == planned {
+            add_data(&mut program, &layout, main)?;
+            program.files = files.to_vec();
+            let warnings = generated.warnings.into_iter().take(MAX_WARNINGS);
+            let warnings = warnings.map(|problem| problem.locate(files)).collect();
+            return Ok(Compiled { program, layout, warnings });
+        }
+        planned = needs;
+    }
+}
+
+/// Appends the first values of main's variables, up to the last that is not zero.
+fn add_data(program: &mut Program, layout: &Layout, main: &syntax::Procedure) -> Result<()> {
+    for (variable, declaration) in layout.statics.variables.iter().zip(&main.parameters) {
+        let origin = Origin { file: 0, line: declaration.span.line };
+        let words = layout.initial_words_of(variable);
+        if variable.ty == Type::Stack {
+            let room = (1usize << layout.map.stack_shift) - 1;
+            if words.len() > room + 1 {
+                return declaration
+                    .span
+                    .error(format!("a stack holds {room} elements on this machine"));
+            }
+            continue;
+        }
+        for (address, value) in words.into_iter().filter(|&(_, value)| value != 0) {
+            let at = address as usize;
+            if at >= Program::MAX_CELLS {
+                let most = Program::MAX_CELLS;
+                return declaration
+                    .span
+                    .error(format!("code and initialised data may take {most} words"));
+            }
+            program.cells.resize(program.cells.len().max(at + 1), Cell::Data(0));
+            program.origins.resize(program.cells.len(), origin);
+            (program.cells[at], program.origins[at]) = (Cell::Data(value), origin);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,199 @@
+//! Text to tokens.
+
+use std::fmt;
+
+use super::{Name, Span};
+use crate::janus::diagnostic::Result;
+
+/// Janus's reserved words. The words of the extensions are ordinary names.
+const KEYWORDS: [&str; 45] = [
+    "procedure",
+    "int",
+    "bool",
+    "stack",
+    "i8",
+    "i16",
+    "i32",
+    "i64",
+    "u8",
+    "u16",
+    "u32",
+    "u64",
+    "ancilla",
+    "constant",
+    "true",
+    "false",
+    "nil",
+    "if",
+    "then",
+    "else",
+    "fi",
+    "from",
+    "do",
+    "loop",
+    "until",
+    "iterate",
+    "by",
+    "to",
+    "end",
+    "push",
+    "pop",
+    "local",
+    "delocal",
+    "call",
+    "uncall",
+    "error",
+    "skip",
+    "assert",
+    "empty",
+    "top",
+    "size",
+    "show",
+    "print",
+    "printf",
+    "main",
+];
+
+/// Longest first.
+const SYMBOLS: [&str; 41] = [
+    "<=>", "==", "+=", "-=", "^=", "&=", "|=", ":=", "!=", "<<", ">>", "<=", ">=", "&&", "||",
+    "**", "=", "<", ">", "+", "-", "*", "/", "%", "^", "&", "|", "!", "~", ",", ".", "?", ":", "(",
+    ")", "[", "]", "{", "}", ";", "_",
+];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token {
+    /// A keyword or a symbol.
+    Fixed(&'static str),
+    Word(Name),
+    Number(u64),
+    Text(String),
+    End,
+}
+
+impl fmt::Display for Token {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Fixed(text) => write!(f, "`{text}`"),
+            Self::Word(name) => write!(f, "`{name}`"),
+            Self::Number(value) => write!(f, "`{value}`"),
+            Self::Text(_) => write!(f, "a string"),
+            Self::End => write!(f, "the end of the text"),
+        }
+    }
+}
+
+struct Lexer<'a> {
+    rest: &'a str,
+    span: Span,
+}
+
+/// The tokens of `text`, the last of them [`Token::End`]. `any_case` applies to keywords.
+pub fn tokens(text: &str, file: u32, any_case: bool) -> Result<Vec<(Token, Span)>> {
+    let mut lexer = Lexer { rest: text, span: Span { file, ..Span::START } };
+    let mut tokens = Vec::new();
+    loop {
+        let after_last = lexer.span;
+        lexer.skip_blanks()?;
+        let span = lexer.span;
+        let Some(first) = lexer.rest.chars().next() else {
+            tokens.push((Token::End, after_last));
+            return Ok(tokens);
+        };
+        tokens.push((lexer.token(first, any_case)?, span));
+    }
+}
+
+impl<'a> Lexer<'a> {
+    fn take(&mut self, bytes: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        self.rest = rest;
+        for character in taken.chars() {
+            self.span.column += 1;
+            if character == '\n' {
+                (self.span.line, self.span.column) = (self.span.line + 1, 1);
+            }
+        }
+        taken
+    }
+
+    fn take_while(&mut self, accept: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(|character| !accept(character)).unwrap_or(self.rest.len()))
+    }
+
+    fn skip_blanks(&mut self) -> Result<()> {
+        loop {
+            self.take_while(char::is_whitespace);
+            if self.rest.starts_with("//") {
+                self.take_while(|character| character != '\n');
+            } else if let Some(comment) = self.rest.strip_prefix("/*") {
+                let Some(length) = comment.find("*/") else {
+                    return self.span.error("this comment never ends: close it with `*/`");
+                };
+                self.take(length + 4);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn token(&mut self, first: char, any_case: bool) -> Result<Token> {
+        let span = self.span;
+        if first.is_ascii_alphabetic() {
+            let word = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_' || c == '\'');
+            let same = |key: &&str| *key == word || any_case && key.eq_ignore_ascii_case(word);
+            let keyword = KEYWORDS.into_iter().find(same);
+            Ok(keyword.map_or_else(|| Token::Word(word.into()), Token::Fixed))
+        } else if first.is_ascii_digit() {
+            self.number()
+        } else if first == '"' {
+            self.text()
+        } else if first == '#' {
+            self.take(1);
+            match self.take_while(|character| character.is_ascii_alphabetic()) {
+                "include" => Ok(Token::Word("include".into())),
+                "" => span.error("unexpected character '#' (U+0023): a comment starts with `//`"),
+                word => span.error(format!(
+                    "`#{word}` is not supported: name a number with `const NAME = VALUE`"
+                )),
+            }
+        } else if let Some(symbol) = SYMBOLS.into_iter().find(|s| self.rest.starts_with(s)) {
+            self.take(symbol.len());
+            Ok(Token::Fixed(symbol))
+        } else {
+            span.error(format!("unexpected character {first:?} (U+{:04X})", u32::from(first)))
+        }
+    }
+
+    fn number(&mut self) -> Result<Token> {
+        let span = self.span;
+        let radix = match self.rest.as_bytes() {
+            [b'0', b'b', b'0' | b'1', ..] => 2,
+            [b'0', b'o' | b'O', b'0'..=b'7', ..] => 8,
+            [b'0', b'x' | b'X', digit, ..] if digit.is_ascii_hexdigit() => 16,
+            _ => 10,
+        };
+        self.take(if radix == 10 { 0 } else { 2 });
+        match u64::from_str_radix(self.take_while(|digit| digit.is_digit(radix)), radix) {
+            Ok(value) => Ok(Token::Number(value)),
+            Err(_) => span.error("this number does not fit in 64 bits, the largest word size"),
+        }
+    }
+
+    fn text(&mut self) -> Result<Token> {
+        let span = self.span;
+        let mut escaped = false;
+        let closing = self.rest[1..].find(|character| {
+            let closes = character == '"' && !escaped;
+            escaped = character == '\\' && !escaped;
+            closes
+        });
+        let Some(length) = closing else {
+            return span.error("this string never ends: close it with `\"`");
+        };
+        let quoted = self.take(length + 2).replace('\t', "\\t");
+        serde_json::from_str(&quoted).map(Token::Text).or_else(|_| {
+            span.error(r#"a string stays on one line, and its escapes are \n \t \r \" \\ \uXXXX"#)
+        })
+    }
+}
