@@ -2,7 +2,7 @@
 
 use adiabat_isa::{Cell, Output, Program, Word};
 
-use crate::Outcome;
+use crate::{Loaded, Outcome};
 
 /// The words outside a program's declared outputs that end neither 0 nor as they began.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -15,6 +15,15 @@ pub struct Garbage {
 }
 
 impl Garbage {
+    /// The garbage that a run left, whatever the program's language.
+    pub fn of(loaded: &Loaded, outcome: &Outcome, word: Word) -> Self {
+        let Some(layout) = &loaded.layout else {
+            return Self::left(&loaded.program, outcome, word);
+        };
+        let garbage = layout.garbage(&outcome.state, &outcome.devices.memory);
+        Self { words: garbage.words, bits: garbage.bits }
+    }
+
     /// The garbage that a run of `program` left, on a machine with this word.
     pub fn left(program: &Program, outcome: &Outcome, word: Word) -> Self {
         let is_left_in_register = |&(register, &value): &(usize, &u64)| {

@@ -7,6 +7,7 @@ mod engine;
 mod garbage;
 mod header;
 mod input;
+mod janus;
 mod load;
 mod machine;
 mod replacement;

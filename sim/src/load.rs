@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use adiabat_isa::{Architecture, Cell, Problem, Program};
 use adiabat_programs::Example;
+use adiabat_programs::janus::Layout;
 
+use crate::janus::{self, Includes};
 use crate::text::{self, Text};
 use crate::{Diagnostic, InputError, Machine, input};
 
@@ -16,6 +18,8 @@ pub enum Language {
     Assembly,
     /// A 16-bit Bob image.
     Image,
+    /// Janus, with the semi-reversible constructs.
+    Janus,
 }
 
 const EXTENSIONS: &[(&str, Language)] = &[
@@ -23,6 +27,9 @@ const EXTENSIONS: &[(&str, Language)] = &[
     ("pal", Language::Assembly),
     ("pisa", Language::Assembly),
     ("bin", Language::Image),
+    ("ja", Language::Janus),
+    ("janus", Language::Janus),
+    ("j", Language::Janus),
 ];
 
 /// A program's source: a file, or a built-in example.
@@ -49,6 +56,10 @@ pub struct ProgramSource {
 pub struct LoadOptions {
     /// Initial values, as names and texts. In assembly a name is the label of `DATA` words.
     pub settings: Vec<(String, String)>,
+    /// Janus only: files of initial values, which `settings` override.
+    pub value_files: Vec<PathBuf>,
+    /// Janus only: leave out the run-time checks.
+    pub no_checks: bool,
 }
 
 /// A program that is ready to run.
@@ -59,6 +70,8 @@ pub struct Loaded {
     pub program: Program,
     /// What looked wrong in it.
     pub warnings: Vec<Diagnostic>,
+    /// Janus only: how to read its variables, space and garbage.
+    pub layout: Option<Layout>,
 }
 
 impl ProgramSource {
@@ -105,9 +118,32 @@ impl ProgramSource {
         let loaded = match self.language {
             Language::Assembly => with_data(assemble(&self.text()?, machine)?, machine, options)?,
             Language::Image => with_data(read_image(&self.path, machine)?, machine, options)?,
+            Language::Janus => {
+                let text = self.text()?;
+                janus::compile(
+                    &text,
+                    Includes::new(&text, self.example.is_some()),
+                    machine,
+                    options,
+                )?
+            }
         };
         tracing::info!(file = %self.path.display(), words = loaded.program.cells.len(), "loaded");
         Ok(loaded)
+    }
+
+    /// The source of the inverses of these Janus procedures, or with no name of all that have one.
+    pub fn invert(&self, procedures: &[&str]) -> Result<String, InputError> {
+        if self.language != Language::Janus {
+            return Err(InputError::in_file(
+                self.path.display(),
+                "only Janus procedures can be inverted",
+            ));
+        }
+        let text = self.text()?;
+        let mut includes = Includes::new(&text, self.example.is_some());
+        let mut loader = |from: &str, path: &str| includes.find(from, path);
+        Ok(adiabat_programs::janus::invert(&janus::source_file(&text), procedures, &mut loader)?)
     }
 }
 
@@ -118,7 +154,7 @@ fn assemble(text: &Text, machine: &Architecture) -> Result<Loaded, InputError> {
     match adiabat_isa::assemble(text.name(), text.content(), machine) {
         Ok(assembly) => {
             let warnings = assembly.warnings.iter().map(diagnostic).collect();
-            Ok(Loaded { program: assembly.program, warnings })
+            Ok(Loaded { program: assembly.program, warnings, layout: None })
         }
         Err(error) => Err(error.problems.iter().map(diagnostic).collect()),
     }
@@ -128,7 +164,7 @@ fn read_image(path: &Path, machine: &Architecture) -> Result<Loaded, InputError>
     let name = path.display().to_string();
     let program = adiabat_isa::read_image(&name, &text::read_bytes(path)?, machine)
         .map_err(|error| InputError::in_file(&name, error))?;
-    Ok(Loaded { program, warnings: Vec::new() })
+    Ok(Loaded { program, warnings: Vec::new(), layout: None })
 }
 
 /// Overwrites the `DATA` words that the settings name.
@@ -137,6 +173,9 @@ fn with_data(
     machine: &Architecture,
     options: &LoadOptions,
 ) -> Result<Loaded, InputError> {
+    if options.no_checks || !options.value_files.is_empty() {
+        return Err(InputError::new("--values and --no-checks apply only to Janus programs"));
+    }
     for (name, values) in &options.settings {
         let refuse = |cause: String| InputError::new(format!("--set {name}: {cause}"));
         let data = loaded.program.data_at(name);

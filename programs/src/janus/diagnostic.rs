@@ -19,8 +19,6 @@ pub struct Diagnostic {
     pub source_line: String,
     /// What is wrong, and what to do about it.
     pub message: String,
-    /// The word size that would remove the error, if it is that the machine's is too small.
-    pub needs_word: Option<u32>,
 }
 
 /// A diagnostic whose file is still a number.
@@ -28,14 +26,13 @@ pub struct Diagnostic {
 pub(crate) struct Problem {
     pub span: Span,
     pub message: String,
-    pub needs_word: Option<u32>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Problem>;
 
 impl Span {
     pub(crate) fn problem(self, message: impl Into<String>) -> Problem {
-        Problem { span: self, message: message.into(), needs_word: None }
+        Problem { span: self, message: message.into() }
     }
 
     pub(crate) fn error<T>(self, message: impl Into<String>) -> Result<T> {
@@ -53,7 +50,6 @@ impl Problem {
             column,
             source_line: file.text.lines().nth(line as usize - 1).unwrap_or_default().to_owned(),
             message: self.message,
-            needs_word: self.needs_word,
         }
     }
 }

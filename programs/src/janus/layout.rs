@@ -77,8 +77,11 @@ impl Layout {
             (in_memory.count() + state.registers.iter().filter(|&&r| r != 0).count()) as u64;
         let bits = u64::from(self.word.bits());
         let logs = map.logs.iter().filter(|log| log.words > 0);
-        let lengths: Vec<u64> =
-            logs.map(|log| memory.get(log.start) * bits + memory.get(log.start + 1)).collect();
+        let lengths: Vec<u64> = logs
+            .map(|log| {
+                memory.get(log.start).min(log.words) * bits + memory.get(log.start + 1).min(bits)
+            })
+            .collect();
         let log_bits: u64 = lengths.iter().sum();
         let log_words: u64 = lengths.iter().map(|length| length.div_ceil(bits)).sum();
         Garbage { words: words + log_words, bits: words * bits + log_bits, log_bits }
@@ -146,7 +149,7 @@ pub struct Gauge {
     /// What the headers of the two logs hold. A header in a register reads as zero, so their sum
     /// is never above the truth, and is exact after each change.
     headers: [[u64; 2]; 2],
-    log_bits: u64,
+    peak_log_bits: u64,
 }
 
 impl Gauge {
@@ -175,9 +178,7 @@ impl Gauge {
             if let Some(field @ (0 | 1)) = log.offset_of(address) {
                 self.headers[which][field as usize] =
                     if stored < log.words.max(64) { stored } else { 0 };
-                let length = |[words, bits]: [u64; 2]| words * self.word_bits + bits;
-                self.log_bits =
-                    self.log_bits.max(length(self.headers[0]) + length(self.headers[1]));
+                self.peak_log_bits = self.peak_log_bits.max(self.log_bits());
             }
         }
     }
@@ -185,12 +186,17 @@ impl Gauge {
     /// Main's variables, and the furthest that the run reached into each region that grows.
     pub fn peak_words(&self) -> u64 {
         let (stacks, log) =
-            (self.stacks.iter().sum::<u64>(), self.log_bits.div_ceil(self.word_bits));
+            (self.stacks.iter().sum::<u64>(), self.peak_log_bits.div_ceil(self.word_bits));
         self.variables + self.frames + self.arrays + self.heap + stacks + log
     }
 
     /// The most bits that were on the log at once.
     pub fn peak_log_bits(&self) -> u64 {
-        self.log_bits
+        self.peak_log_bits
+    }
+
+    /// The bits that are on the log now.
+    pub fn log_bits(&self) -> u64 {
+        self.headers.iter().map(|[words, bits]| words * self.word_bits + bits).sum()
     }
 }

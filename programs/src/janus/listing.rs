@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use adiabat_isa::{Architecture, Cell, Origin, disassemble};
+use adiabat_isa::{Architecture, Cell, Origin, Program, disassemble};
 
-use super::Compiled;
+use super::Layout;
 use super::syntax::Type;
 
 /// Assembly text that assembles to the same cells, with each source line above its instructions.
-pub fn listing(compiled: &Compiled, machine: &Architecture) -> String {
-    let Compiled { program, layout, .. } = compiled;
+pub fn listing(program: &Program, layout: &Layout, machine: &Architecture) -> String {
     let lines: Vec<Vec<&str>> = program.files.iter().map(|f| f.text.lines().collect()).collect();
     let mut data: BTreeMap<u64, &str> = BTreeMap::new();
     let mut head = format!(

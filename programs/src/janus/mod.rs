@@ -43,7 +43,7 @@ pub use layout::{Garbage, Gauge, Layout};
 pub use listing::listing;
 pub use value::{Value, ValueError};
 
-use diagnostic::{Problem, Result};
+use diagnostic::Result;
 use effects::Analysis;
 use generate::Generator;
 use memory_map::{MemoryMap, Needs};
@@ -196,8 +196,7 @@ fn translate(
                 "the program does not fit in the memory of {bits}-bit addresses, \
                  with {code} instructions and {variables} words of variables: use a larger --word"
             );
-            let needs_word = (bits < 64).then(|| (bits + 1).next_power_of_two());
-            Problem { needs_word, ..main.span.problem(message) }
+            main.span.problem(message)
         };
         layout.map = MemoryMap::plan(word, variables, planned).ok_or_else(too_large)?;
         let generated = Generator::new(unit, &analysis, &layout, planned, options.checks)

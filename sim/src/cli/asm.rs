@@ -1,13 +1,13 @@
 //! `adiabat asm`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::{Diagnostic, InputError, text};
 
 use super::Result;
-use super::options::ProgramArgs;
+use super::options::{ProgramArgs, is_same_file};
 
 /// Assemble a program into a 16-bit Bob image (for bob16, unless another machine is chosen)
 #[derive(clap::Args)]
@@ -52,8 +52,4 @@ impl Args {
         tracing::info!(file = %path.display(), words = program.cells.len(), "wrote");
         Ok(ExitCode::SUCCESS)
     }
-}
-
-fn is_same_file(one: &Path, other: &Path) -> bool {
-    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }

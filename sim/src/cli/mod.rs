@@ -3,9 +3,12 @@
 
 mod asm;
 mod circuit;
+mod compile;
 mod completions;
+mod cost;
 mod disasm;
 mod examples;
+mod invert;
 mod run;
 mod tech;
 mod trace;
@@ -44,6 +47,9 @@ pub enum Command {
     Trace(trace::Args),
     Tech(tech::Args),
     Circuit(circuit::Args),
+    Compile(compile::Args),
+    Invert(invert::Args),
+    Cost(cost::Args),
     Asm(asm::Args),
     Disasm(disasm::Args),
     Completions(completions::Args),
@@ -57,6 +63,9 @@ impl Command {
             Self::Trace(args) => args.run(out),
             Self::Tech(args) => args.run(out),
             Self::Circuit(args) => args.run(out),
+            Self::Compile(args) => args.run(out),
+            Self::Invert(args) => args.run(out),
+            Self::Cost(args) => args.run(out),
             Self::Asm(args) => args.run(out),
             Self::Disasm(args) => args.run(out),
             Self::Completions(args) => args.run(out),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use adiabat::{LoadOptions, Loaded, Machine, ProgramSource, text};
+use adiabat::{Language, LoadOptions, Loaded, Machine, ProgramSource, text};
 use adiabat_circuits::{Adder, Prover};
 
 use super::{Result, render};
@@ -79,6 +79,12 @@ pub struct ProgramArgs {
     /// Give a Janus variable, or the DATA at a label, its initial value
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, String)>,
+    /// Janus: read initial values from a JSON object, or from lines of NAME = VALUE
+    #[arg(long, value_name = "FILE")]
+    pub values: Vec<PathBuf>,
+    /// Janus: leave out the run-time checks, which cost cycles but no bits
+    #[arg(long)]
+    pub no_checks: bool,
 }
 
 impl ProgramArgs {
@@ -90,10 +96,27 @@ impl ProgramArgs {
     /// The same, with a default machine other than the program's own.
     pub fn load_with_default(&self, default: Option<&str>) -> Result<(Machine, Loaded)> {
         let source = ProgramSource::find(&self.file)?;
-        let machine = self.machine.load(default.unwrap_or(source.default_machine()))?;
+        let mut machine = self.machine.load(default.unwrap_or(source.default_machine()))?;
         let mut options = LoadOptions::default();
         options.settings.clone_from(&self.set);
-        let loaded = source.load(machine.architecture(), &options)?;
+        options.value_files.clone_from(&self.values);
+        options.no_checks = self.no_checks;
+        let is_open = self.machine.machine.is_none() && self.machine.word.is_none();
+        let loaded = match source.load(machine.architecture(), &options) {
+            // Programs written for unbounded integers should run without being told a word size.
+            Err(mut error) if is_open && source.language() == Language::Janus => {
+                machine = machine.with_word(64)?;
+                let loaded = source.load(machine.architecture(), &options)?;
+                let mut reason = error.diagnostics.remove(0);
+                reason.message = format!(
+                    "using --word 64, since {}",
+                    reason.message.split(':').next().unwrap_or_default()
+                );
+                render::warning(&reason);
+                loaded
+            }
+            loaded => loaded?,
+        };
         loaded.warnings.iter().for_each(render::warning);
         Ok((machine, loaded))
     }
@@ -111,4 +134,9 @@ pub fn write_or_print(path: Option<&Path>, content: &str, out: &mut dyn Write) -
         None => out.write_all(content.as_bytes())?,
     }
     Ok(())
+}
+
+/// Whether two paths lead to one existing file.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod janus;
 mod pal;
 
 /// The path of a file or folder in the `shared` folder beside the checkout.

@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::expression::Term;
 use super::rewrite::{count_up, protected_if};
 use super::scope::Variable;
-use crate::janus::diagnostic::Problem;
+
 use crate::janus::syntax::{Expr, ExprKind, Query, Statement, StatementKind as Kind, Type};
 
 /// How a value is written.
@@ -29,7 +29,7 @@ impl Builder<'_, '_> {
         if self.word.mask() < Console::TEXT {
             let problem =
                 self.span.problem("printing needs a word of more than 8 bits: use --word 16");
-            return self.shared.fail(Problem { needs_word: Some(16), ..problem });
+            return self.shared.fail(problem);
         }
         if text.is_empty() {
             return;

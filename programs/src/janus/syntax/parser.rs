@@ -107,7 +107,7 @@ impl Parser {
         }
         let (token, word, enough) = (self.peek(0), self.word_bits, bits.next_power_of_two());
         let message = format!("{token} does not fit in a {word}-bit word: use --word {enough}");
-        Err(Problem { needs_word: Some(enough), ..self.span().problem(message) })
+        self.span().error(message)
     }
 
     pub fn name(&mut self) -> Result<Name> {

@@ -7,7 +7,7 @@ use adiabat_isa::Memory;
 use adiabat_traces::Status;
 use serde::{Serialize, Serializer};
 
-use super::{Ended, EnergySummary, ErasingLine};
+use super::{Ended, EnergySummary, ErasingLine, JanusResults};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -23,6 +23,8 @@ struct Document<'a> {
     #[serde(serialize_with = "non_zero_words")]
     memory: &'a Memory,
     output: String,
+    #[serde(flatten)]
+    janus: Option<&'a JanusResults>,
     #[serde(flatten)]
     energy: Energy<'a>,
     erasing_lines: Option<&'a [ErasingLine<'a>]>,
@@ -66,6 +68,7 @@ pub(super) fn write(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
         registers: &outcome.state.registers,
         memory: &outcome.devices.memory,
         output: outcome.devices.console.text(),
+        janus: run.janus.as_ref(),
         energy: run.energy.as_ref().map_or(Energy::Uncounted { energy: () }, Energy::Counted),
         erasing_lines: totals.map(|_| run.erasing_lines.as_slice()),
         garbage: run.garbage,

@@ -1,6 +1,7 @@
 //! `adiabat run`: reads the options, joins the sinks and makes the run.
 
 mod erasures;
+mod janus;
 mod json;
 mod progress;
 mod summary;
@@ -11,8 +12,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::text::{self, Text};
-use adiabat::{Cpu, Diagnostic, Engine, Garbage, Loaded, Machine, Outcome, Simulation};
+use adiabat::{Cpu, Diagnostic, Engine, Exchange, Garbage, Loaded, Machine, Outcome, Simulation};
 use adiabat_isa::{Program, Word};
+use adiabat_programs::janus::Layout;
 use adiabat_traces::{Ending, Header, Selection, Sink, Status, TraceWriter};
 
 use super::energy_summary::EnergySummary;
@@ -20,6 +22,7 @@ use super::options::ProgramArgs;
 use super::trace_options::EnergyArgs;
 use super::{Result, render};
 use erasures::{ErasingLine, Erasures};
+use janus::JanusResults;
 use progress::Progress;
 
 /// Run a program on the gate-level CPU, and say what it cost
@@ -61,6 +64,7 @@ struct Ended<'a> {
     energy: Option<EnergySummary<'a>>,
     erasing_lines: Vec<ErasingLine<'a>>,
     garbage: Garbage,
+    janus: Option<JanusResults>,
 }
 
 impl Args {
@@ -76,7 +80,14 @@ impl Args {
 
         let mut progress = Progress::start();
         let mut sinks: Vec<&mut dyn Sink> = vec![&mut erasures, &mut writers, &mut progress];
-        let outcome = self.simulation(&cpu, program).input(input).run(&mut sinks)?;
+        let mut gauge = loaded.layout.as_ref().map(Layout::gauge);
+        let mut watcher =
+            gauge.as_mut().map(|gauge| |seen: Exchange| gauge.exchange(seen.address, seen.stored));
+        let mut simulation = self.simulation(&cpu, program).input(input);
+        if let Some(watcher) = &mut watcher {
+            simulation = simulation.on_exchange(watcher);
+        }
+        let outcome = simulation.run(&mut sinks)?;
         drop(progress);
         let ending = ending(&outcome);
         writers.into_iter().try_for_each(|writer| writer.finish(&ending))?;
@@ -88,7 +99,12 @@ impl Args {
             outcome: &outcome,
             energy: outcome.totals.as_ref().map(|totals| EnergySummary::new(&header, totals)),
             erasing_lines: erasures.lines(&header, program),
-            garbage: Garbage::left(program, &outcome, word),
+            garbage: Garbage::of(&loaded, &outcome, word),
+            janus: loaded
+                .layout
+                .as_ref()
+                .zip(gauge)
+                .map(|(layout, gauge)| JanusResults::new(layout, &gauge, &outcome)),
         };
         let mut out = BufWriter::new(out);
         if self.json {

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use adiabat_isa::{Cell, Output};
+use adiabat_programs::janus::Value;
 use adiabat_traces::quantity::decimal;
 use adiabat_traces::{Prices, Totals};
 use indicatif::HumanCount;
 
-use super::Ended;
+use super::{Ended, JanusResults};
 use crate::cli::table::plain;
 
 /// How many values of one list, and how many erasing lines, are shown. JSON has them all.
@@ -31,12 +32,23 @@ pub(super) fn write(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
     if !machine.unit_choices().is_empty() {
         row(out, "Units", &machine.unit_choices().join(", "))?;
     }
-    write_results(run, out)?;
+    match &run.janus {
+        Some(janus) => write_variables(janus, out)?,
+        None => write_results(run, out)?,
+    }
     row(out, "Time", &time(run))?;
     if let Some(totals) = &outcome.totals {
         write_erasures(run, totals, out)?;
     }
-    row(out, "Garbage", &garbage(run))?;
+    if let Some(JanusResults { space, .. }) = &run.janus {
+        let (words, bits) =
+            (counted(space.peak_words, "word"), counted(space.peak_log_bits, "bit"));
+        row(out, "Peak space", &format!("{words}, and at most {bits} on the log"))?;
+    }
+    // A Janus program that stops short has had no chance to clean up.
+    if run.janus.as_ref().is_none_or(|janus| janus.variables.is_some()) {
+        row(out, "Garbage", &garbage(run))?;
+    }
     run.energy.iter().try_for_each(|energy| energy.write(out))
 }
 
@@ -71,6 +83,22 @@ fn write_results(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
     let show = |(at, value)| format!("[{at}] = {}", word.signed(value));
     let written = list(memory.non_zero().filter(is_new).map(show));
     if written.is_empty() { Ok(()) } else { row(out, "Memory", &written) }
+}
+
+/// Main's outputs, one to a line.
+fn write_variables(janus: &JanusResults, out: &mut dyn Write) -> io::Result<()> {
+    fn shortened(value: &Value) -> String {
+        match value {
+            Value::Number(number) => number.to_string(),
+            Value::List(items) => format!("[{}]", list(items.iter().map(shortened))),
+        }
+    }
+    let Some(variables) = &janus.variables else { return Ok(()) };
+    for (at, name) in janus.outputs.iter().enumerate() {
+        let heading = if at == 0 { "Results" } else { "" };
+        row(out, heading, &format!("{name} = {}", shortened(&variables[name])))?;
+    }
+    Ok(())
 }
 
 fn list(mut items: impl Iterator<Item = impl ToString>) -> String {
@@ -125,7 +153,7 @@ fn garbage(run: &Ended) -> String {
         return "none".to_owned();
     }
     let (words, bits) = (counted(run.garbage.words, "word"), counted(run.garbage.bits, "bit"));
-    let is_undeclared = run.loaded.program.outputs.is_empty();
+    let is_undeclared = run.janus.is_none() && run.loaded.program.outputs.is_empty();
     let hint = if is_undeclared { " (results too: the program declares no output)" } else { "" };
     format!("{words}, {bits} to clear{hint}")
 }
