@@ -15,7 +15,10 @@ fn main() -> ExitCode {
     let cli = cli::Cli::parse();
     start_logging(cli.verbose);
     let mut out = io::stdout();
-    let result = cli.command.run(&mut out).and_then(|code| Ok(out.flush().map(|()| code)?));
+    let result = cli
+        .command
+        .run(&mut out)
+        .and_then(|code| Ok(cli::unless_closed(out.flush()).map(|()| code)?));
     result.unwrap_or_else(cli::Failure::report)
 }
 

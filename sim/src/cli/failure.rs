@@ -38,6 +38,11 @@ impl<E: Error + 'static> From<E> for Failure {
     }
 }
 
+/// Passes over a closed pipe, so that a verdict stands even if nobody read all of it.
+pub fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })
+}
+
 fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     let from_json = || error.downcast_ref::<serde_json::Error>()?.io_error_kind();
     error.downcast_ref().map(io::Error::kind).or_else(from_json) == Some(io::ErrorKind::BrokenPipe)

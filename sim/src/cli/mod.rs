@@ -23,7 +23,7 @@ mod trace_options;
 use std::io::Write;
 use std::process::ExitCode;
 
-pub use failure::Failure;
+pub use failure::{Failure, unless_closed};
 
 /// What a command returns: `ExitCode::FAILURE` if a program faulted or a check failed, and an
 /// error, which `?` makes of any other, if the input was bad.

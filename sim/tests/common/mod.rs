@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test binary uses a part of these helpers")]
 
+pub mod pendvm;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -48,6 +50,19 @@ impl Sandbox {
 /// Runs `adiabat` in an empty folder.
 pub fn adiabat(arguments: &[&str]) -> Ran {
     Sandbox::new().run(arguments)
+}
+
+/// The path of a file or folder in the `shared` folder beside the checkout.
+pub fn shared(name: &str) -> String {
+    let path = format!("{}/../../shared/{name}", env!("CARGO_MANIFEST_DIR"));
+    assert!(Path::new(&path).exists(), "{path} is missing");
+    path
+}
+
+/// A JSON file in the `shared` folder.
+pub fn shared_json(name: &str) -> Value {
+    let text = fs::read_to_string(shared(name)).expect("a readable file");
+    serde_json::from_str(&text).expect("valid JSON")
 }
 
 /// What a process did.

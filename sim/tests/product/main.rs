@@ -8,4 +8,5 @@ mod command;
 mod examples;
 mod hardware;
 mod machines;
+mod running;
 mod text;

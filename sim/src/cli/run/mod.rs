@@ -20,7 +20,7 @@ use adiabat_traces::{Ending, Header, Selection, Sink, Status, TraceWriter};
 use super::energy_summary::EnergySummary;
 use super::options::ProgramArgs;
 use super::trace_options::EnergyArgs;
-use super::{Result, render};
+use super::{Result, render, unless_closed};
 use erasures::{ErasingLine, Erasures};
 use janus::JanusResults;
 use progress::Progress;
@@ -106,13 +106,9 @@ impl Args {
                 .zip(gauge)
                 .map(|(layout, gauge)| JanusResults::new(layout, &gauge, &outcome)),
         };
+        let write = if self.json { json::write } else { summary::write };
         let mut out = BufWriter::new(out);
-        if self.json {
-            json::write(&ended, &mut out)?
-        } else {
-            summary::write(&ended, &mut out)?
-        }
-        out.flush()?;
+        unless_closed(write(&ended, &mut out).and_then(|()| out.flush()))?;
         Ok(self.verdict(program, &outcome))
     }
 
