@@ -1,5 +1,6 @@
 //! A cycle-level, gate-level simulator of an adiabatic reversible CPU.
 
+mod activity;
 mod circuit;
 mod cpu;
 mod diagnostic;
@@ -14,6 +15,7 @@ mod replacement;
 mod technology;
 pub mod text;
 
+pub use activity::ActivityProbe;
 pub use circuit::Circuit;
 pub use cpu::{Cpu, Units};
 pub use diagnostic::{Diagnostic, InputError};

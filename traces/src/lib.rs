@@ -10,6 +10,7 @@ mod inspect;
 mod plot;
 pub mod quantity;
 mod record;
+mod saif;
 mod store;
 
 pub use energy::*;
@@ -18,4 +19,5 @@ pub use header::*;
 pub use inspect::*;
 pub use plot::*;
 pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};
+pub use saif::{LineActivity, Saif};
 pub use store::*;

@@ -7,6 +7,7 @@ mod compile;
 mod completions;
 mod cost;
 mod disasm;
+mod energy;
 mod examples;
 mod invert;
 mod run;
@@ -45,6 +46,7 @@ pub enum Command {
     Run(run::Args),
     Examples(examples::Args),
     Trace(trace::Args),
+    Energy(energy::Args),
     Tech(tech::Args),
     Circuit(circuit::Args),
     Compile(compile::Args),
@@ -61,6 +63,7 @@ impl Command {
             Self::Run(args) => args.run(out),
             Self::Examples(args) => args.run(out),
             Self::Trace(args) => args.run(out),
+            Self::Energy(args) => args.run(out),
             Self::Tech(args) => args.run(out),
             Self::Circuit(args) => args.run(out),
             Self::Compile(args) => args.run(out),

@@ -5,17 +5,19 @@ mod janus;
 mod json;
 mod progress;
 mod summary;
+mod traces;
 
 use std::io::{BufWriter, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::text::{self, Text};
-use adiabat::{Cpu, Diagnostic, Engine, Exchange, Garbage, Loaded, Machine, Outcome, Simulation};
+use adiabat::{
+    Cpu, Diagnostic, Engine, Exchange, Garbage, Loaded, Machine, Outcome, Processor, Simulation,
+};
 use adiabat_isa::{Program, Word};
 use adiabat_programs::janus::Layout;
-use adiabat_traces::{Ending, Header, Selection, Sink, Status, TraceWriter};
+use adiabat_traces::{Ending, Header, Sink, Status};
 
 use super::energy_summary::EnergySummary;
 use super::options::ProgramArgs;
@@ -24,6 +26,7 @@ use super::{Result, render, unless_closed};
 use erasures::{ErasingLine, Erasures};
 use janus::JanusResults;
 use progress::Progress;
+use traces::TraceArgs;
 
 /// Run a program on the gate-level CPU, and say what it cost
 #[derive(clap::Args)]
@@ -45,12 +48,11 @@ pub struct Args {
     /// The threads of the lanes engine [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// Write a row for every cycle, to a .csv, .ron or .parquet file; may be repeated
-    #[arg(long, value_name = "OUT")]
-    trace: Vec<PathBuf>,
     /// Print one JSON document instead of the summary
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    traces: TraceArgs,
     #[command(flatten)]
     energy: EnergyArgs,
 }
@@ -75,22 +77,24 @@ impl Args {
         let cpu = machine.cpu()?;
         let mut header = adiabat::trace_header(&machine, &cpu, program);
         header.operating_point = self.energy.apply(header.operating_point)?;
-        let mut writers = self.open_traces(&header)?;
+        let mut traces = self.traces.open(&header, self.engine)?;
         let mut erasures = Erasures::new(&header, program);
 
         let mut progress = Progress::start();
-        let mut sinks: Vec<&mut dyn Sink> = vec![&mut erasures, &mut writers, &mut progress];
+        let mut sinks: Vec<&mut dyn Sink> = vec![&mut erasures, &mut traces, &mut progress];
         let mut gauge = loaded.layout.as_ref().map(Layout::gauge);
         let mut watcher =
             gauge.as_mut().map(|gauge| |seen: Exchange| gauge.exchange(seen.address, seen.stored));
-        let mut simulation = self.simulation(&cpu, program).input(input);
+        let interrupt = progress::interrupt_flag();
+        let mut simulation =
+            self.simulation(&cpu, program).interrupt(interrupt).input(input.clone());
         if let Some(watcher) = &mut watcher {
             simulation = simulation.on_exchange(watcher);
         }
         let outcome = simulation.run(&mut sinks)?;
         drop(progress);
-        let ending = ending(&outcome);
-        writers.into_iter().try_for_each(|writer| writer.finish(&ending))?;
+        let again = || Processor::new(&cpu, program, input);
+        traces.finish(&header, &ending(&outcome), again, interrupt)?;
 
         let ended = Ended {
             machine: &machine,
@@ -121,20 +125,9 @@ impl Args {
         Ok(adiabat::parse_words(&text, word)?)
     }
 
-    fn open_traces(&self, header: &Header) -> Result<Vec<TraceWriter>> {
-        if self.engine == Engine::Isa && !self.trace.is_empty() {
-            let message = "the isa engine has no cycles to trace; choose another --engine";
-            return Err(adiabat::InputError::new(message).into());
-        }
-        let open = |path: &PathBuf| Ok(TraceWriter::create(path, header, Selection::default())?);
-        self.trace.iter().map(open).collect()
-    }
-
     fn simulation<'a>(&self, cpu: &'a Cpu, program: &'a Program) -> Simulation<'a> {
-        let simulation = Simulation::new(cpu, program)
-            .engine(self.engine)
-            .max_cycles(self.max_cycles)
-            .interrupt(progress::interrupt_flag());
+        let simulation =
+            Simulation::new(cpu, program).engine(self.engine).max_cycles(self.max_cycles);
         match self.threads {
             Some(threads) => simulation.threads(threads.get()),
             None => simulation,

@@ -1,0 +1,111 @@
+//! The activity of every line of the CPU, for SAIF.
+
+use adiabat_circuits::{Line, Lines, Netlist};
+use adiabat_traces::{LineActivity, Saif};
+
+use crate::{Processor, Step};
+
+/// Steps a [`Processor`] gate by gate, and counts what each line does.
+///
+/// A cycle has one step of time for each level of logic. A gate acts at the end of its level, the
+/// Un-fetch port at the start of the cycle, and the other ports at its end.
+#[derive(Debug)]
+pub struct ActivityProbe<'a> {
+    processor: Processor<'a>,
+    levels: Vec<u64>,
+    steps_per_cycle: u64,
+    now: u64,
+    values: Lines,
+    lines: Vec<LineActivity>,
+    /// When each line last changed.
+    since: Vec<u64>,
+    /// The changes that gates made in one cycle, and their levels.
+    changes: Vec<(Line, u64)>,
+}
+
+impl<'a> ActivityProbe<'a> {
+    /// Starts to watch `processor` where it stands.
+    pub fn new(processor: Processor<'a>) -> Self {
+        let netlist = processor.cpu().netlist();
+        let levels = levels(netlist);
+        let names = netlist.lines().iter().map(|info| info.name.clone());
+        Self {
+            steps_per_cycle: levels.iter().copied().fold(1, u64::max),
+            levels,
+            now: 0,
+            values: processor.lines(),
+            lines: names.map(|name| LineActivity { name, ..Default::default() }).collect(),
+            since: vec![0; netlist.lines().len()],
+            changes: Vec::new(),
+            processor,
+        }
+    }
+
+    /// Runs one cycle. One that faults is not counted.
+    pub fn step(&mut self) -> Step {
+        let cpu = self.processor.cpu();
+        let mut changes = std::mem::take(&mut self.changes);
+        let step = self.processor.step_gate_by_gate(|gate, changed| {
+            let targets = cpu.netlist().gates()[gate].targets().iter().enumerate();
+            let changed = targets.filter(|(bit, _)| changed >> bit & 1 == 1);
+            changes.extend(changed.map(|(_, &line)| (line, self.levels[gate])));
+        });
+        if step == Step::Ran {
+            // A cycle is completed only if Un-fetch left this slot empty.
+            for &line in &cpu.wires.write.word {
+                self.drive(line, false, 0);
+            }
+            for &(line, level) in &changes {
+                self.drive(line, !self.values.get(line), level);
+            }
+            for (line, value) in (0..).map(Line).zip(self.processor.lines().iter()) {
+                self.drive(line, value, self.steps_per_cycle);
+            }
+            self.now += self.steps_per_cycle;
+        }
+        changes.clear();
+        self.changes = changes;
+        step
+    }
+
+    /// The activity so far, timed by this clock.
+    pub fn saif(&self, frequency_hertz: f64) -> Saif {
+        let mut lines = self.lines.clone();
+        for ((line, is_high), since) in lines.iter_mut().zip(self.values.iter()).zip(&self.since) {
+            line.steps_high += if is_high { self.now - since } else { 0 };
+        }
+        Saif {
+            design: self.processor.cpu().netlist().name().to_owned(),
+            steps: self.now,
+            step_seconds: 1.0 / (frequency_hertz * self.steps_per_cycle as f64),
+            lines,
+        }
+    }
+
+    fn drive(&mut self, line: Line, value: bool, step: u64) {
+        if self.values.get(line) == value {
+            return;
+        }
+        self.values.set(line, value);
+        let time = self.now + step;
+        let since = std::mem::replace(&mut self.since[line.index()], time);
+        let activity = &mut self.lines[line.index()];
+        activity.changes += 1;
+        activity.steps_high += if value { 0 } else { time - since };
+    }
+}
+
+/// The earliest level at which each gate can act, by the rule of [`Netlist::logic_depth`].
+fn levels(netlist: &Netlist) -> Vec<u64> {
+    let mut written = vec![0; netlist.lines().len()];
+    let mut touched = written.clone();
+    let mut levels = vec![0; netlist.gates().len()];
+    for (gate, level) in netlist.gates().iter().zip(&mut levels).filter(|(g, _)| !g.only_checks()) {
+        let reads = gate.controls.iter().map(|control| written[control.line.index()]);
+        let writes = gate.targets().iter().map(|line| touched[line.index()]);
+        *level = 1 + reads.chain(writes).max().unwrap_or(0);
+        gate.targets().iter().for_each(|line| written[line.index()] = *level);
+        gate.lines().for_each(|line| touched[line.index()] = touched[line.index()].max(*level));
+    }
+    levels
+}
