@@ -96,7 +96,11 @@ fn check_sliced(netlist: &Netlist, starts: &[Lines], vectors: Vectors, seed: u64
     assert_eq!(unmetered, slices, "seed {seed}");
     let meter_count = meters.toggles().len() + meters.erasures().len();
     let mut columns = vec![vec![7; LANES * Counts::STEPS]; meter_count];
-    counts.drain(&mut columns, 0, Counts::STEPS, LANES);
+    let mut sums = vec![0; meter_count];
+    counts.drain(&mut columns, &mut sums, 0, Counts::STEPS, LANES);
+    assert!(
+        columns.iter().map(|column| column.iter().map(|&n| u64::from(n)).sum::<u64>()).eq(sums)
+    );
 
     for (first_lane, start) in starts.iter().enumerate() {
         let (mut lines, mut tallies) = (start.clone(), [meters.tally(), meters.tally()]);

@@ -1,7 +1,7 @@
 //! Per-lane counts of several evaluations, kept as bit planes until they are read.
 
 use super::compile::Code;
-use super::{Block, Slice, Vectors};
+use super::{Slice, Vectors};
 
 /// The meters' readings in every lane, for up to [`Counts::STEPS`] evaluations.
 ///
@@ -34,7 +34,7 @@ impl Counts {
         (&mut self.planes[start..], Self::STEPS * self.field)
     }
 
-    /// Moves the counts out, and starts again at step 0.
+    /// Moves the counts out, adds them to each meter's entry of `sums`, and starts again at step 0.
     ///
     /// For each meter's column and each lane below `lanes`, the counts of all the steps go to
     /// `column[start + lane * stride..]`.
@@ -44,44 +44,58 @@ impl Counts {
     pub fn drain<'a>(
         &mut self,
         columns: impl IntoIterator<Item = &'a mut Vec<u32>>,
+        sums: &mut [u64],
         start: usize,
         stride: usize,
         lanes: usize,
     ) {
         let (field, vectors) = (self.field, self.vectors);
-        for (planes, column) in self.planes.chunks_mut(Self::STEPS * field).zip(columns) {
+        let meters = self.planes.chunks_mut(Self::STEPS * field).zip(columns).zip(sums);
+        for ((planes, column), sum) in meters {
             let column = &mut column[start..];
-            match field {
+            *sum += match field {
                 16 => unpack::<16, 4>(planes, vectors, column, stride, lanes),
                 _ => unpack::<32, 8>(planes, vectors, column, stride, lanes),
-            }
+            };
         }
         self.steps = 0;
     }
 }
 
+/// Transposes one meter's planes where they lie, writes out the counts, and gives their sum.
 fn unpack<const FIELD: usize, const BLOCKS: usize>(
     planes: &mut [Slice],
     vectors: Vectors,
     column: &mut [u32],
     stride: usize,
     lanes: usize,
-) {
-    if planes.iter().all(|plane| plane.is_zero()) {
-        (0..lanes).for_each(|lane| column[lane * stride..][..Counts::STEPS].fill(0));
-        return;
+) -> u64 {
+    let (blocks, _) = planes.as_chunks_mut::<64>();
+    let blocks: &mut [[Slice; 64]; BLOCKS] = blocks.try_into().expect("a field for each step");
+    if blocks.as_flattened().iter().any(|plane| !plane.is_zero()) {
+        blocks.iter_mut().for_each(|block| vectors.transpose_slices(block));
     }
-    let mut blocks = [Block::ZERO; BLOCKS];
-    for (block, planes) in blocks.iter_mut().zip(planes.chunks_mut(64)) {
-        block.0.swap_with_slice(planes);
-        vectors.transpose(block);
-    }
+    // Two counts to a word. Those of 16 bits cannot overflow their half in one pass.
+    let (mut pair_sums, mut sum): ([u64; Counts::STEPS / 2], u64) = Default::default();
     for lane in 0..lanes {
-        let counts = &mut column[lane * stride..][..Counts::STEPS];
-        let words: [u64; BLOCKS] = std::array::from_fn(|block| blocks[block].word(lane));
-        for (step, count) in counts.iter_mut().enumerate() {
-            let word = words[step * FIELD / 64] >> (step * FIELD % 64);
-            *count = (word & (u64::MAX >> (64 - FIELD))) as u32;
+        let word = |block: usize| blocks[block][lane / 4].0[lane % 4];
+        let pairs: [u64; Counts::STEPS / 2] = std::array::from_fn(|pair| match FIELD {
+            16 => {
+                let both = word(pair / 2) >> (pair % 2 * 32) & 0xffff_ffff;
+                (both | both << 16) & 0xffff_0000_ffff
+            }
+            _ => word(pair),
+        });
+        let (counts, _) = column[lane * stride..][..Counts::STEPS].as_chunks_mut::<2>();
+        for ((counts, pair), pair_sum) in counts.iter_mut().zip(pairs).zip(&mut pair_sums) {
+            *counts = [pair as u32, (pair >> 32) as u32];
+            if FIELD == 16 { *pair_sum += pair } else { sum += halves(pair) }
         }
     }
+    blocks.as_flattened_mut().fill(Slice::ZERO);
+    sum + pair_sums.into_iter().map(halves).sum::<u64>()
+}
+
+fn halves(pair: u64) -> u64 {
+    (pair >> 32) + (pair & 0xffff_ffff)
 }

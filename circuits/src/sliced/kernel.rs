@@ -6,10 +6,10 @@
 #![allow(unsafe_code)]
 
 use super::Slice;
-use super::compile::{Code, Counter, Kind, LOW_PLANES, Op, TableGate, Walk};
+use super::compile::{BANK_CHUNK, Code, Counter, Kind, LOW_PLANES, MAX_BANK, Op, TableGate, Walk};
 use super::vector::Vector;
 use crate::Table;
-use crate::plan::MAX_DEPTH;
+use crate::plan::{MAX_DEPTH, MAX_RUN};
 
 /// What a control's line is XORed with, by whether the control is negative.
 static POLARITY: [Slice; 2] = [Slice::ZERO, Slice::ONES];
@@ -27,6 +27,8 @@ pub(super) fn evaluate<V: Vector, const METERED: bool>(
     let mut meters = Planes::<METERED> { planes, stride };
     let mut enables = [Slice::ONES; MAX_DEPTH + 1];
     let mut violations = V::load(&Slice::ZERO);
+    let mut bank =
+        Bank { active: [(Slice::ZERO, lines); MAX_BANK], changes: [Slice::ZERO; MAX_RUN] };
     let mut next: usize = 0;
     while let Some(op) = code.ops.get(next) {
         next += 1;
@@ -39,6 +41,13 @@ pub(super) fn evaluate<V: Vector, const METERED: bool>(
         let (mut target, [first, second]) = (lines.walk(op.target), op.others);
         match op.kind {
             Kind::Enter => enables[usize::from(op.depth) + 1] = enable.store(),
+            Kind::Bank => {
+                let members = &code.ops[next..next + op.len as usize];
+                if let Some(changes) = bank.exchange(members, &code.stream, enable, lines) {
+                    meters.run::<V>(&members[1], changes);
+                    next += members.len();
+                }
+            }
             Kind::Not => meters.run(op, Flips { enable, target, controls: [] }),
             Kind::Xor => meters.run(op, Flips { enable, target, controls: [lines.control(first)] }),
             Kind::And => {
@@ -210,6 +219,76 @@ impl<V: Vector> Gates<V> for Swaps<V> {
         self.b.write(b.xor(lanes));
         self.a.advance();
         self.b.advance();
+        lanes
+    }
+}
+
+/// Room for the work of a [`Kind::Bank`].
+struct Bank {
+    /// The registers that some lane selects, each with those lanes.
+    active: [(Slice, Cursor); MAX_BANK],
+    changes: [Slice; MAX_RUN],
+}
+
+impl Bank {
+    /// Does the registers' side of every swap and gives the bus's side, unless a lane selects two.
+    #[inline(always)]
+    fn exchange<V: Vector>(
+        &mut self,
+        members: &[Op],
+        stream: &[u32],
+        enable: V,
+        lines: Cursor,
+    ) -> Option<Changes<'_>> {
+        let zero = V::load(&Slice::ZERO);
+        let (mut seen, mut twice, mut count) = (zero, zero, 0);
+        for [enter, swap] in members.as_chunks().0 {
+            let select = lines.all(enable, &stream[enter.fixed.start as usize..][..1]);
+            twice = twice.or(seen.and(select));
+            seen = seen.or(select);
+            self.active[count] = (select.store(), lines.walk(swap.target));
+            count += usize::from(!select.is_zero());
+        }
+        if !twice.is_zero() {
+            return None;
+        }
+        let (bus, width) = (lines.walk(members[1].others[0]), members[1].len as usize);
+        let chunks = self.changes[..width].as_chunks_mut::<BANK_CHUNK>().0;
+        for (first, changes) in (0..).step_by(BANK_CHUNK).zip(chunks) {
+            let (mut held, mut changed) = ([zero; BANK_CHUNK], [zero; BANK_CHUNK]);
+            for (bit, held) in (first..).zip(&mut held) {
+                *held = bus.line(bit).read();
+            }
+            for (select, register) in &self.active[..count] {
+                let (select, chunk) = (V::load(select), register.line(first));
+                for bit in 0..BANK_CHUNK {
+                    let line = chunk.line(bit as u32);
+                    let lanes = line.read::<V>().xor(held[bit]).and(select);
+                    line.flip(lanes);
+                    changed[bit] = changed[bit].or(lanes);
+                }
+            }
+            for bit in 0..BANK_CHUNK {
+                changes[bit] = changed[bit].store();
+            }
+        }
+        Some(Changes { target: bus, changes: &self.changes, next: 0 })
+    }
+}
+
+struct Changes<'a> {
+    target: Cursor,
+    changes: &'a [Slice; MAX_RUN],
+    next: usize,
+}
+
+impl<V: Vector> Gates<V> for Changes<'_> {
+    #[inline(always)]
+    fn apply(&mut self) -> V {
+        let lanes = V::load(&self.changes[self.next % MAX_RUN]);
+        self.next += 1;
+        self.target.flip(lanes);
+        self.target.advance();
         lanes
     }
 }

@@ -1,26 +1,25 @@
 //! Four 64 × 64 bit matrices transposed side by side.
 
+use super::Slice;
 use super::vector::Vector;
-use super::{Block, Slice};
 
 /// Six rounds exchange ever smaller squares; three rounds at a time fit in registers.
 #[inline(always)]
-pub(super) fn transpose<V: Vector>(block: &mut Block) {
+pub(super) fn transpose<V: Vector>(rows: &mut [Slice; 64]) {
     for first in 0..8 {
-        rounds::<V, 32, 16, 8>(block, first);
+        rounds::<V, 32, 16, 8>(rows, first);
     }
     for group in 0..8 {
-        rounds::<V, 4, 2, 1>(block, group * 8);
+        rounds::<V, 4, 2, 1>(rows, group * 8);
     }
 }
 
 #[inline(always)]
 fn rounds<V: Vector, const WIDE: i32, const MIDDLE: i32, const NARROW: i32>(
-    block: &mut Block,
+    rows: &mut [Slice; 64],
     first: usize,
 ) {
     let row = |index: usize| first + index * NARROW as usize;
-    let rows = &mut block.0;
     let (a, e) = exchange::<V, WIDE>(V::load(&rows[row(0)]), V::load(&rows[row(4)]));
     let (b, f) = exchange::<V, WIDE>(V::load(&rows[row(1)]), V::load(&rows[row(5)]));
     let (c, g) = exchange::<V, WIDE>(V::load(&rows[row(2)]), V::load(&rows[row(6)]));

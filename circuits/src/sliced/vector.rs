@@ -35,6 +35,10 @@ impl Vectors {
 
     /// Turns 64 slices into one word a lane (slice i gives bit i), or back.
     pub fn transpose(self, block: &mut Block) {
+        self.transpose_slices(&mut block.0);
+    }
+
+    pub(super) fn transpose_slices(self, block: &mut [Slice; 64]) {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `avx2` is set only after the processor was found to have it.
@@ -120,14 +124,14 @@ mod avx2 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::{Block, Code, Slice, Vector, kernel};
+    use super::{Code, Slice, Vector, kernel};
 
     /// Private to this module, whose only entries are the two functions that demand AVX2.
     #[derive(Clone, Copy)]
     struct Avx2(__m256i);
 
     #[target_feature(enable = "avx2")]
-    pub fn transpose(block: &mut Block) {
+    pub fn transpose(block: &mut [Slice; 64]) {
         super::transpose::<Avx2>(block);
     }
 

@@ -82,13 +82,14 @@ impl<'a> Worker<'a> {
         let Batch { fetched, toggles, erasures, .. } = &mut job.batch;
         job.log.slots[WARM_UP - Batch::HISTORY..WARM_UP + cycles].clone_into(fetched);
         toggles.iter_mut().chain(erasures).for_each(|column| column.resize(cycles, 0));
-        job.proof = self.prove(&mut job);
-        job.totals = Totals::default();
-        job.totals.add_rows(&job.batch, 0..cycles);
+        let mut sums: Vec<u64> = vec![0; job.batch.toggles.len() + job.batch.erasures.len()];
+        job.proof = self.prove(&mut job, &mut sums);
+        let erasures = sums.split_off(job.batch.toggles.len());
+        job.totals = Totals { cycles: cycles as u64, toggles: sums, erasures };
         job
     }
 
-    fn prove(&mut self, job: &mut Job) -> Option<(Lines, Lines)> {
+    fn prove(&mut self, job: &mut Job, sums: &mut [u64]) -> Option<(Lines, Lines)> {
         let active = Slice::from_fn(|lane| lane < job.lanes);
         self.start(job);
         let mut wrong = (0..WARM_UP).fold(Slice::ZERO, |wrong, step| wrong | self.cycle(job, step));
@@ -98,7 +99,7 @@ impl<'a> Worker<'a> {
                 wrong |= self.cycle(job, WARM_UP + step);
             }
             let columns = job.batch.toggles.iter_mut().chain(&mut job.batch.erasures);
-            self.counts.drain(columns, first, job.steps, job.lanes);
+            self.counts.drain(columns, sums, first, job.steps, job.lanes);
         }
         let seams = start.iter().zip(&self.lines).map(|(start, &end)| start.next_lanes() ^ end);
         let torn = seams.fold(Slice::ZERO, |torn, seam| torn | seam);
