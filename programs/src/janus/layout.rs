@@ -50,6 +50,11 @@ impl Layout {
         self.statics.variables.iter().map(read).collect()
     }
 
+    /// The word of the heap that a pointer leads to, as a signed number.
+    pub fn heap_word(&self, memory: &Memory, pointer: u64) -> i64 {
+        self.word.signed(memory.get(self.word.wrap(self.map.heap.start.wrapping_add(pointer))))
+    }
+
     /// The names of main's outputs, in the order declared.
     pub fn outputs(&self) -> impl Iterator<Item = &str> {
         self.statics.variables.iter().filter(|v| v.output).map(|variable| variable.name.as_str())
