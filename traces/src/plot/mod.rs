@@ -1,12 +1,14 @@
 //! Charts as SVG.
 
 mod frequency;
+mod scaling;
 mod timeline;
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 pub use frequency::frequency_plot;
+pub use scaling::{Curve, Panel, scaling_plot};
 pub use timeline::timeline_plot;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -27,13 +29,20 @@ const GREY: RGBColor = RGBColor(128, 128, 128);
 
 /// A white page under two lines of heading, split into a chart and the room for its legend.
 fn page(title: &str, subtitle: &str, draw: impl FnOnce(&Canvas, &Canvas) -> Drawn) -> String {
+    wide_page(title, subtitle, |body| {
+        let (chart, legend) = body.split_horizontally(WIDTH - LEGEND_WIDTH);
+        draw(&chart, &legend)
+    })
+}
+
+/// The same page, undivided.
+fn wide_page(title: &str, subtitle: &str, draw: impl FnOnce(&Canvas) -> Drawn) -> String {
     let mut svg = String::new();
     let page = SVGBackend::with_string(&mut svg, (WIDTH, HEIGHT)).into_drawing_area();
     let drawn = page.fill(&WHITE).and_then(|()| {
         page.draw_text(&printable(title), &(FONT, 24).into(), (20, 14))?;
         page.draw_text(&printable(subtitle), &(FONT, 16).into(), (20, 42))?;
-        let (chart, legend) = page.margin(66, 4, 4, 4).split_horizontally(WIDTH - LEGEND_WIDTH);
-        draw(&chart, &legend)?;
+        draw(&page.margin(66, 4, 4, 4))?;
         page.present()
     });
     drop(page);
