@@ -11,7 +11,9 @@ mod input;
 mod janus;
 mod load;
 mod machine;
+pub mod paper;
 mod replacement;
+pub mod sweep;
 mod technology;
 pub mod text;
 

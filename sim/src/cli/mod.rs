@@ -10,7 +10,9 @@ mod disasm;
 mod energy;
 mod examples;
 mod invert;
+mod paper;
 mod run;
+mod sweep;
 mod tech;
 mod trace;
 
@@ -45,6 +47,8 @@ pub struct Cli {
 pub enum Command {
     Run(run::Args),
     Examples(examples::Args),
+    Sweep(sweep::Args),
+    Paper(paper::Args),
     Trace(trace::Args),
     Energy(energy::Args),
     Tech(tech::Args),
@@ -62,6 +66,8 @@ impl Command {
         match self {
             Self::Run(args) => args.run(out),
             Self::Examples(args) => args.run(out),
+            Self::Sweep(args) => args.run(out),
+            Self::Paper(args) => args.run(out),
             Self::Trace(args) => args.run(out),
             Self::Energy(args) => args.run(out),
             Self::Tech(args) => args.run(out),

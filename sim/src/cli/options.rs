@@ -122,7 +122,7 @@ impl ProgramArgs {
     }
 }
 
-fn parse_setting(setting: &str) -> std::result::Result<(String, String), &'static str> {
+pub fn parse_setting(setting: &str) -> std::result::Result<(String, String), &'static str> {
     let (name, value) = setting.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }

@@ -8,5 +8,7 @@ mod command;
 mod examples;
 mod hardware;
 mod machines;
+mod paper;
 mod running;
+mod sweeps;
 mod text;

@@ -26,6 +26,7 @@ use super::{Result, render, unless_closed};
 use erasures::{ErasingLine, Erasures};
 use janus::JanusResults;
 use progress::Progress;
+pub use progress::interrupt_flag;
 use traces::TraceArgs;
 
 /// Run a program on the gate-level CPU, and say what it cost

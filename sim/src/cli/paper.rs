@@ -1,0 +1,77 @@
+//! `adiabat paper`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use adiabat::paper::{Plan, Report, Scale};
+
+use super::Result;
+use super::sweep::{RunningArgs, verdict};
+use super::table::Table;
+
+/// Measure the tables and sorting theorems of "Energy-Efficient Algorithms" on the gates
+#[derive(clap::Args)]
+#[command(
+    after_help = "A row that disagrees is a finding: only a run that fails gives exit code 1.
+
+Examples:
+  adiabat paper --quick
+  adiabat paper --rows sort --rows 'matrix APSP' --json"
+)]
+pub struct Args {
+    /// Stop at smaller sizes
+    #[arg(long)]
+    quick: bool,
+    /// Measure only the rows or sections with this in their name; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    rows: Vec<String>,
+    /// The seed of the random inputs
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// The folder for the tables, the plots and the finished points
+    #[arg(short, long, value_name = "FOLDER", default_value = "sweep-paper")]
+    output: PathBuf,
+    #[command(flatten)]
+    running: RunningArgs,
+    /// Print one JSON document instead of the tables
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let scale = if self.quick { Scale::Quick } else { Scale::Full };
+        let plan = Plan::new(scale, self.seed, &self.rows)?;
+        let results = self.running.run(plan.points(), &self.output)?;
+        let report = plan.report(&results)?;
+        report.write(&self.output)?;
+        let mut out = BufWriter::new(out);
+        if self.json {
+            out.write_all(report.json().as_bytes())?;
+        } else {
+            write_tables(&report, &mut out)?;
+            let folder = self.output.display();
+            writeln!(out, "Wrote tables.md, rows.csv, rows.json and the plots in {folder}")?;
+        }
+        out.flush()?;
+        Ok(verdict(&results))
+    }
+}
+
+fn write_tables(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for row in &report.rows {
+        let verdict = if row.agrees { "agrees" } else { "DOES NOT AGREE" };
+        writeln!(out, "{} [{}]: {verdict}", row.name, row.program)?;
+        row.remarks().iter().try_for_each(|remarks| writeln!(out, "{remarks}"))?;
+        for family in row.tables() {
+            let heading: Vec<&str> = family.heading.iter().map(String::as_str).collect();
+            let mut table = Table::new(2, &heading);
+            family.lines.into_iter().for_each(|line| table.row(line));
+            table.write(out)?;
+        }
+        writeln!(out)?;
+    }
+    writeln!(out, "{}", report.tally())?;
+    let mut disagreeing = report.rows.iter().filter(|row| !row.agrees);
+    disagreeing.try_for_each(|row| writeln!(out, "  Does not agree: {}", row.name))
+}

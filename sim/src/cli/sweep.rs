@@ -1,0 +1,207 @@
+//! `adiabat sweep`, and the options for running points that `adiabat paper` shares.
+
+use std::io::{self, IsTerminal, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use adiabat::sweep::{Grid, Point, PointOutcome, PointResult, Results, Slurm, Sweep};
+use adiabat::{Diagnostic, Simulation};
+use adiabat_traces::quantity::decimal;
+use indicatif::ProgressBar;
+
+use super::options::parse_setting;
+use super::run::interrupt_flag;
+use super::table::Table;
+use super::{Result, render};
+
+/// A log file gets a line this often at most.
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+/// The tables name the others.
+const SHOWN_FAILURES: usize = 5;
+
+/// Run a program over a grid of sizes, word sizes, seeds and machines, and plot what it cost
+#[derive(clap::Args)]
+#[command(after_help = "A RECIPE is a value, a formula in n and w such as `4n + 1`, or one of
+random(COUNT), random(COUNT, LOW, HIGH), permutation(COUNT) and list(COUNT, FORMULA IN i).
+
+Examples:
+  adiabat sweep merge_sort --sizes 16,64,256 --words 16,32 --seeds 1,2,3
+  adiabat sweep mine.ja --sizes 10,100,1000 --set 'a=random(n, -99, 99)' --slurm")]
+pub struct Args {
+    /// A program's file, or an example
+    #[arg(required_unless_present = "job")]
+    file: Option<String>,
+    /// The values of n [default: 8,16,32,64 if an input depends on n]
+    #[arg(long, visible_alias = "size", value_name = "N,...", value_delimiter = ',')]
+    sizes: Vec<u64>,
+    /// Word sizes [default: the machine's]
+    #[arg(short, long, visible_alias = "word", value_name = "BITS,...", value_delimiter = ',')]
+    words: Vec<u32>,
+    /// Seeds of the random inputs [default: 1]
+    #[arg(long, visible_alias = "seed", value_name = "N,...", value_delimiter = ',')]
+    seeds: Vec<u64>,
+    /// bob32, bob16 or machine files
+    #[arg(short, long, visible_alias = "machine", value_name = "NAME,...", value_delimiter = ',')]
+    machines: Vec<String>,
+    /// Make a Janus variable, or the DATA at a label, from a recipe [default: n=n]
+    #[arg(long, value_name = "NAME=RECIPE", value_parser = parse_setting)]
+    set: Vec<(String, String)>,
+    /// Make the words for READ from a recipe
+    #[arg(long, value_name = "RECIPE", allow_hyphen_values = true)]
+    input: Option<String>,
+    /// Leave out the run-time checks of a Janus program
+    #[arg(long)]
+    no_checks: bool,
+    /// Give up on a point after this many cycles
+    #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    max_cycles: u64,
+    /// The folder for the tables, the plot and the finished points [default: sweep-PROGRAM]
+    #[arg(short, long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    running: RunningArgs,
+    /// Print one JSON document instead of the table
+    #[arg(long)]
+    json: bool,
+    /// Be one task of a Slurm job array
+    #[arg(long, hide = true, requires_all = ["task", "output"], conflicts_with = "file")]
+    job: Option<PathBuf>,
+    #[arg(long, hide = true, requires = "job")]
+    task: Option<usize>,
+}
+
+/// Where points run.
+#[derive(clap::Args)]
+pub struct RunningArgs {
+    /// How many points to run at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Submit the unfinished points as a Slurm job array, wait, and merge the results
+    #[arg(long)]
+    slurm: bool,
+    /// Pass an option on to sbatch, as in --sbatch=--partition=short; may be repeated
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result {
+        let program = self.file.unwrap_or_default();
+        let stem = Path::new(&program).file_stem().unwrap_or_default().to_string_lossy();
+        let folder = self.output.unwrap_or_else(|| format!("sweep-{stem}").into());
+        if let Some((job, task)) = self.job.zip(self.task) {
+            return Ok(verdict(
+                &Sweep::new(folder).threads(NonZeroUsize::MIN).run_task(&job, task)?,
+            ));
+        }
+        let mut grid = Grid::new(program);
+        (grid.sizes, grid.words, grid.seeds) = (self.sizes, self.words, self.seeds);
+        (grid.machines, grid.input, grid.max_cycles) = (self.machines, self.input, self.max_cycles);
+        grid.checks = !self.no_checks;
+        grid.settings.extend(self.set);
+
+        let results = self.running.run(&grid.points()?, &folder)?;
+        results.write(&folder)?;
+        if self.json {
+            out.write_all(results.json().as_bytes())?;
+        } else {
+            table(&results).write(out)?;
+            writeln!(
+                out,
+                "\nWrote results.csv, results.json and plot.svg in {}",
+                folder.display()
+            )?;
+        }
+        Ok(verdict(&results))
+    }
+}
+
+impl RunningArgs {
+    /// Runs the points with signs of life on standard error.
+    pub fn run(&self, points: &[Point], folder: &Path) -> Result<Results> {
+        let bar = ProgressBar::new(points.len() as u64);
+        let last_line = Mutex::new(Instant::now());
+        let observer = |_: &PointResult| {
+            bar.inc(1);
+            if let Ok(mut last) = last_line.lock()
+                && !io::stderr().is_terminal()
+                && last.elapsed() >= LOG_INTERVAL
+            {
+                *last = Instant::now();
+                say(&format!("{} of {} points done", bar.position(), points.len()));
+            }
+        };
+        let mut sweep = Sweep::new(folder).interrupt(interrupt_flag()).on_point(&observer);
+        if let Some(threads) = self.threads {
+            sweep = sweep.threads(threads);
+        }
+        let results = if self.slurm {
+            let mut slurm = Slurm::new(std::env::current_exe()?);
+            slurm.options.clone_from(&self.sbatch);
+            say("Submitting the unfinished points to Slurm, and waiting; Ctrl-C cancels the job");
+            sweep.run_on_slurm(points, &slurm)
+        } else {
+            sweep.run(points)
+        };
+        bar.finish_and_clear();
+        let results = results?;
+        let reused = results.points.iter().filter(|result| result.is_reused).count();
+        if reused > 0 {
+            say(&format!(
+                "{reused} of {} points were already in {}",
+                points.len(),
+                folder.display()
+            ));
+        }
+        Ok(results)
+    }
+}
+
+fn say(line: &str) {
+    // A closed standard error is no reason to stop.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Says which points did not finish, if any.
+pub fn verdict(results: &Results) -> ExitCode {
+    let failures = results.points.iter().filter_map(|PointResult { point, outcome, .. }| {
+        let PointOutcome::Failed { message } = outcome else { return None };
+        let Point { program, machine, word, size, seed, .. } = point;
+        Some(format!("{program} on {machine}, w = {word}, n = {size}, seed {seed}: {message}"))
+    });
+    failures.take(SHOWN_FAILURES).for_each(|line| say(&super::table::plain(&line)));
+    let unfinished = results.points.iter().filter(|it| it.outcome.measurement().is_none()).count();
+    if unfinished == 0 {
+        return ExitCode::SUCCESS;
+    }
+    let all = results.points.len();
+    render::error(&Diagnostic::new(format!(
+        "{unfinished} of {all} points did not finish; the same command runs only those again"
+    )));
+    ExitCode::FAILURE
+}
+
+fn table(results: &Results) -> Table {
+    let heading =
+        ["machine", "w", "n", "seed", "cycles", "words", "log bits", "bits erased", "garbage", ""];
+    let mut table = Table::new(1, &heading);
+    for PointResult { point, outcome, .. } in &results.points {
+        let costs = outcome.measurement().map(|it| {
+            let [cycles, words, log, garbage] =
+                [it.cycles, it.space_words, it.log_bits, it.garbage_words].map(|n| n.to_string());
+            [cycles, words, log, decimal(it.landauer_bits), garbage]
+        });
+        let status = match outcome {
+            PointOutcome::Finished(_) => "",
+            PointOutcome::Pending => "pending",
+            _ => "failed",
+        };
+        let numbers = [point.word.into(), point.size, point.seed].map(|n| n.to_string());
+        let cells = [point.machine.clone()].into_iter().chain(numbers);
+        table.row(cells.chain(costs.unwrap_or_default()).chain([status.to_owned()]));
+    }
+    table
+}

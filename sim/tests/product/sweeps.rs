@@ -1,0 +1,167 @@
+//! `adiabat sweep`.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use adiabat::sweep::{Grid, PointOutcome, PointResult, Sweep};
+use serde_json::Value;
+
+use crate::common::{Ran, Sandbox, adiabat};
+
+/// Erases n words, and faults if n is 3.
+const OVERWRITES: &str = "procedure main()
+  input int n
+  output int last
+  assert n != 3
+  for i = 1 to n { last := i }";
+
+fn column(results: &Value, key: &str) -> Vec<Value> {
+    results["points"].as_array().unwrap().iter().map(|point| point[key].clone()).collect()
+}
+
+fn kept_points(sandbox: &Sandbox) -> Vec<PathBuf> {
+    let files = fs::read_dir(sandbox.path("sweep-mine/points")).unwrap();
+    files.map(|file| file.unwrap().path()).collect()
+}
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.ja", OVERWRITES);
+    sandbox
+}
+
+#[test]
+fn a_grid_gives_a_table_and_a_plot() {
+    let sandbox = sandbox();
+    sandbox
+        .write("small.ron", "(version: 1, word: 24, registers: 16, groups: [Bob, Pisa, WordRam])");
+    let grid = ["--sizes=5,2", "--words=16,64", "--seeds=1,2", "--machines=bob32,small.ron"];
+    let ran = sandbox.run(&[&["sweep", "mine.ja", "--json"], &grid[..]].concat()).succeeds();
+    let erased = [32.0, 32.0, 80.0, 80.0, 128.0, 128.0, 320.0, 320.0].repeat(2);
+    assert_eq!(column(&ran.json(), "landauer_bits"), erased);
+    assert_eq!(sandbox.read("sweep-mine/results.json"), ran.stdout);
+    let csv = sandbox.read("sweep-mine/results.csv");
+    assert!(csv.starts_with("program,machine,word,size,seed,status,cycles,"), "{csv}");
+    assert!(csv.lines().nth(16).unwrap().starts_with("mine.ja,small.ron,64,5,2,finished,"));
+    let plot = sandbox.read("sweep-mine/plot.svg");
+    for text in ["time (cycles)", "space (words)", "energy (bits erased)", "small.ron, w = 64"] {
+        assert!(plot.contains(text), "no {text} in the plot");
+    }
+}
+
+#[test]
+fn a_point_costs_what_the_same_run_costs() {
+    let values = ["--set", "a=9,4,7,1", "--json"];
+    let run = adiabat(&[&["run", "complete_logging"], &values[..]].concat()).succeeds().json();
+    let sweep = adiabat(&[&["sweep", "complete_logging"], &values[..]].concat()).succeeds().json();
+    let point = &sweep["points"][0];
+    assert_eq!((&point["cycles"], &point["toggles"]), (&run["cycles"], &run["energy"]["toggles"]));
+    assert_eq!(point["space_words"], run["space"]["peak_words"]);
+    assert_eq!(point["log_bits"], run["space"]["peak_log_bits"]);
+    assert_eq!(point["input_words"], 4);
+}
+
+#[test]
+fn assembly_takes_its_size_as_data_or_as_input() {
+    let arguments = ["sweep", "ones_irreversible", "--set=value=2^n - 1", "--sizes=2,8", "--json"];
+    let erased = column(&adiabat(&arguments).succeeds().json(), "landauer_bits");
+    assert!(erased[0].as_f64() < erased[1].as_f64(), "{erased:?}");
+    let arguments = ["sweep", "totals", "--input=list(n, 1)", "--sizes=2,8", "--json"];
+    assert_eq!(column(&adiabat(&arguments).succeeds().json(), "status"), ["finished"; 2]);
+}
+
+#[test]
+fn seeds_change_random_inputs_and_threads_change_nothing() {
+    let arguments = ["sweep", "complete_logging", "--sizes=8", "--seeds=1,2,3", "--json"];
+    let [one, three] = ["--threads=1", "--threads=3"]
+        .map(|threads| adiabat(&[&arguments[..], &[threads]].concat()).succeeds().json());
+    assert_eq!(one, three);
+    assert_ne!(one["points"][0]["toggles"], one["points"][1]["toggles"]);
+}
+
+#[test]
+fn a_failed_point_loses_no_other() {
+    let sandbox = sandbox();
+    let arguments = ["sweep", "mine.ja", "--sizes=2,3,4,9000,70000", "--words=16", "--json"];
+    let ran = sandbox.run(&[&arguments[..], &["--max-cycles=999"]].concat()).exits(1);
+    let results = ran.complains("n = 3, seed 1: mine.ja:4").complains("3 of 5 points").json();
+    assert_eq!(column(&results, "status"), ["finished", "failed", "finished", "failed", "failed"]);
+    assert!(sandbox.read("sweep-mine/results.csv").contains("the limit of 999 cycles"));
+    let results = sandbox.run(&arguments).exits(1).complains("2 of 5 points were already").json();
+    assert_eq!(results["points"][3]["landauer_bits"], 9000.0 * 16.0);
+}
+
+#[test]
+fn an_interrupted_sweep_resumes() {
+    let mut grid = Grid::new("merge_sort");
+    grid.sizes = vec![2, 4, 8, 16];
+    let (points, sandbox, stop) = (grid.points().unwrap(), Sandbox::new(), AtomicBool::new(false));
+    let stop_at_8 = |result: &PointResult| stop.store(result.point.size == 8, Ordering::Relaxed);
+    let sweep = || Sweep::new(sandbox.path("kept")).threads(std::num::NonZeroUsize::MIN);
+    let first = sweep().interrupt(&stop).on_point(&stop_at_8).run(&points).unwrap();
+    let is_pending = first.points.iter().map(|result| result.outcome == PointOutcome::Pending);
+    assert!(is_pending.eq([true, true, false, false]) && !first.is_complete());
+
+    let resumed = sweep().run(&points).unwrap();
+    assert!(resumed.points.iter().map(|result| result.is_reused).eq([false, false, true, true]));
+    assert_eq!(resumed.json(), Sweep::new(sandbox.path("fresh")).run(&points).unwrap().json());
+}
+
+#[test]
+fn a_change_to_an_include_or_an_input_file_is_noticed() {
+    let sandbox = Sandbox::new();
+    let main = "include \"lib.ja\"  procedure main()  int n  int x  call wipe(n, x)";
+    let erased = |library: &str, n: &str| {
+        let library = format!("procedure wipe(int n, int x)  for i = 1 to n {{ {library} }}");
+        sandbox.write("mine.ja", main).write("lib.ja", library).write("n.txt", n);
+        let ran = sandbox.run(&["sweep", "mine.ja", "--set=n=@n.txt", "--json"]).succeeds();
+        ran.json()["points"][0]["landauer_bits"].clone()
+    };
+    assert_eq!(
+        [erased("x := 1", "1"), erased("x := 1", "2"), erased("x += 1", "2")],
+        [32.0, 64.0, 0.0]
+    );
+}
+
+#[test]
+fn a_damaged_point_is_run_again_and_a_later_version_is_refused() {
+    let (sandbox, arguments) = (sandbox(), ["sweep", "mine.ja", "--sizes=2", "--json"]);
+    let first = sandbox.run(&arguments).succeeds();
+    let [point] = &kept_points(&sandbox)[..] else { panic!("there should be one point") };
+    let whole = fs::read_to_string(point).unwrap();
+    for damaged in ["", &whole[..whole.len() / 2], "{\"version\": 1}", "\0\u{1}"] {
+        fs::write(point, damaged).unwrap();
+        assert_eq!(sandbox.run(&arguments).succeeds().complains("damaged").stdout, first.stdout);
+    }
+    fs::write(point, "{\"version\": 2}").unwrap();
+    sandbox.run(&arguments).exits(2).complains("format version 2");
+    assert_eq!(fs::read_to_string(point).unwrap(), "{\"version\": 2}");
+}
+
+#[test]
+fn bad_input_is_refused_before_anything_is_written() {
+    let sandbox = sandbox();
+    sandbox.write("broken.ja", "procedure main()\n  int n\n  n += += 1");
+    sandbox.write("hinted.ja", "// Hints.\n// sweep: n = 2 +\nprocedure main()  int n  skip");
+    let cases: [(&[&str], &str); 7] = [
+        (&["broken.ja", "--sizes=1,2"], "broken.ja:3"),
+        (&["hinted.ja"], "hinted.ja:2"),
+        (&["mine.ja", "--set=n=randm(n)"], "--set n: expected a number"),
+        (&["mine.ja", "--set=k=n"], "`k`"),
+        (&["mine.ja", "--set=n=4", "--sizes=1,2"], "no input depends on n"),
+        (&["mine.ja", "--words=16,7"], "from 8 to 64"),
+        (&["mine.ja", "--machines=bob99"], "unknown machine"),
+    ];
+    for (arguments, cause) in cases {
+        sandbox.run(&[&["sweep", "--output=out"], arguments].concat()).exits(2).complains(cause);
+        assert!(!sandbox.path("out").exists());
+    }
+}
+
+#[test]
+fn slurm_needs_sbatch() {
+    let sandbox = sandbox();
+    let mut command = sandbox.command(&["sweep", "mine.ja", "--sizes=2", "--slurm"]);
+    Ran::of(command.env("PATH", sandbox.path("nothing"))).exits(2).complains("cannot run Slurm's");
+}
