@@ -174,7 +174,7 @@ impl<'a> Comparison<'a> {
         let shared = shared - usize::from(rows[0].span(shared - 1) != rows[1].span(shared - 1));
         let mut counts = [Vec::new(), Vec::new()];
         let by_meter = self.meters.iter().filter_map(|(name, meters)| {
-            (0..2).for_each(|side| rows[side].count(&meters[side], &mut counts[side]));
+            (0..2).for_each(|side| rows[side].count(&meters[side], 0..shared, &mut counts[side]));
             let row = (0..shared).find(|&row| counts[0][row] != counts[1][row])?;
             differ(rows[0].cycle(row), name, counts[0][row], counts[1][row])
         });

@@ -3,6 +3,8 @@
 //! A column takes few distinct values, and many columns depend on the same count. So each count is
 //! numbered once, and only its distinct values are ever priced, formatted or stored.
 
+use std::ops::Range;
+
 use super::Rows;
 use super::columns::{Column, Content, columns, slot_text};
 use crate::energy::Tariff;
@@ -27,18 +29,16 @@ pub(super) struct Coder {
     keys: Vec<u64>,
     small: Vec<u32>,
     large: foldhash::HashMap<u64, u32>,
-    scratch: Vec<u64>,
-    /// The code of each of the last rows.
-    pub codes: Vec<u32>,
 }
 
 impl Coder {
     const SMALL_KEYS: u64 = 1 << 16;
     const UNSEEN: u32 = u32::MAX;
+    /// So many keys stay in the first-level cache between being made and being looked up.
+    const TILE_ROWS: usize = 2048;
 
     fn new(key: Key) -> Self {
-        let (keys, small, large, scratch, codes) = Default::default();
-        Self { key, keys, small, large, scratch, codes }
+        Self { key, keys: Vec::new(), small: Vec::new(), large: Default::default() }
     }
 
     /// The number of codes given out.
@@ -46,21 +46,24 @@ impl Coder {
         self.keys.len()
     }
 
-    pub fn encode(&mut self, rows: Rows) {
-        let mut keys = std::mem::take(&mut self.scratch);
-        let mut codes = std::mem::take(&mut self.codes);
-        self.key.of(rows, &mut keys);
-        codes.resize(keys.len(), 0);
-        for (code, &key) in codes.iter_mut().zip(&keys) {
-            *code = match usize::try_from(key).ok().and_then(|key| self.small.get(key)) {
-                Some(&known) if known != Self::UNSEEN => known,
-                _ => self.look_further(key),
-            };
+    /// Sets `codes` to the code of each row.
+    pub fn encode(&mut self, rows: Rows, codes: &mut Vec<u32>) {
+        codes.resize(rows.len(), 0);
+        let mut keys = Vec::with_capacity(Self::TILE_ROWS);
+        for (tile, codes) in codes.chunks_mut(Self::TILE_ROWS).enumerate() {
+            let start = tile * Self::TILE_ROWS;
+            self.key.of(rows, start..start + codes.len(), &mut keys);
+            let mut done = 0;
+            while done < keys.len() {
+                done += look_up(&self.small, &keys[done..], &mut codes[done..]);
+                if let Some(&key) = keys.get(done) {
+                    codes[done] = self.look_further(key);
+                    done += 1;
+                }
+            }
         }
-        (self.scratch, self.codes) = (keys, codes);
     }
 
-    #[inline(never)]
     fn look_further(&mut self, key: u64) -> u32 {
         let code = if key < Self::SMALL_KEYS {
             self.small.resize(self.small.len().max(key as usize + 1), Self::UNSEEN);
@@ -76,10 +79,20 @@ impl Coder {
     }
 }
 
+/// Codes keys up to the first that `table` lacks, and gives their number.
+fn look_up(table: &[u32], keys: &[u64], codes: &mut [u32]) -> usize {
+    for (done, (code, &key)) in codes.iter_mut().zip(keys).enumerate() {
+        match usize::try_from(key).ok().and_then(|key| table.get(key)) {
+            Some(&known) if known != Coder::UNSEEN => *code = known,
+            _ => return done,
+        }
+    }
+    keys.len()
+}
+
 impl Key {
-    fn of(&self, rows: Rows, keys: &mut Vec<u64>) {
+    fn of(&self, rows: Rows, each: Range<usize>, keys: &mut Vec<u64>) {
         keys.clear();
-        let each = 0..rows.len();
         match (self, rows) {
             (Self::Span, _) => keys.extend(each.map(|row| rows.span(row))),
             (Self::Pc, Rows::Cycles(batch)) => {
@@ -87,21 +100,25 @@ impl Key {
                     Some(address) => u64::from(address) << 1 | 1,
                     None => u64::from(batch.pc(row)) << 1,
                 };
-                keys.extend(batch.stage(Stage::Execute).iter().enumerate().map(key));
+                keys.extend(each.clone().zip(&batch.stage(Stage::Execute)[each]).map(key));
             }
-            (Self::Pc, Rows::Sums(sums)) => keys.extend(sums.iter().map(|s| u64::from(s.pc) << 1)),
+            (Self::Pc, Rows::Sums(sums)) => {
+                keys.extend(sums[each].iter().map(|s| u64::from(s.pc) << 1))
+            }
             (Self::Stage(stage), Rows::Cycles(batch)) => {
-                keys.extend(batch.stage(*stage).iter().map(|slot| slot.to_key()));
+                keys.extend(batch.stage(*stage)[each].iter().map(|slot| slot.to_key()));
             }
-            (Self::Stage(_), Rows::Sums(_)) => keys.resize(rows.len(), Slot::EMPTY.to_key()),
-            (Self::Count(meters), _) => rows.count(meters, keys),
+            (Self::Stage(_), Rows::Sums(_)) => keys.resize(each.len(), Slot::EMPTY.to_key()),
+            (Self::Count(meters), _) => rows.count(meters, each, keys),
             (Self::Figure(tariff), _) => {
                 let mut counts = vec![Vec::new(); tariff.terms.len()];
                 for (counts, (_, meters)) in counts.iter_mut().zip(&tariff.terms) {
-                    rows.count(meters, counts);
+                    rows.count(meters, each.clone(), counts);
                 }
-                let figure = |row| tariff.apply(rows.span(row), counts.iter().map(|n| n[row]));
-                keys.extend(each.map(|row| figure(row).to_bits()));
+                let figure = |(at, row): (usize, usize)| {
+                    tariff.apply(rows.span(row), counts.iter().map(|n| n[at]))
+                };
+                keys.extend(each.enumerate().map(figure).map(f64::to_bits));
             }
         }
     }

@@ -91,7 +91,10 @@ pub(super) fn open(path: &Path, file: File) -> Result<(About, Box<dyn Decoder>),
     let last_cell = last_line.rsplit(|&byte| byte == b',').next().unwrap_or_default();
     let expected = if about.rows() == 0 { "status" } else { about.ending.status.name() };
     if String::from_utf8_lossy(last_cell).trim_matches('"') != expected {
-        return Err(format!("it is truncated: its last line does not end in `{expected}`").into());
+        return Err(format!(
+            "it is truncated or edited: its last line does not end in `{expected}`"
+        )
+        .into());
     }
     Ok((about, Box::new(decoder)))
 }

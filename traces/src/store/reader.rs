@@ -44,7 +44,7 @@ impl Flaw {
     }
 }
 
-pub(super) const ENDS_EARLY: &str = "it is truncated: its rows end early";
+pub(super) const ENDS_EARLY: &str = "it is truncated or edited: its rows end early";
 
 /// A column that a reader needs. Joules are not among them: they follow from the counts.
 pub(super) struct Field {

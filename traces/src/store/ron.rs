@@ -59,7 +59,8 @@ pub(super) fn open(file: File) -> Result<(About, Box<dyn Decoder>), Flaw> {
 
     let about = last_line.trim_ascii_start().strip_prefix(AFTER_ROWS.as_bytes());
     let about = about.and_then(|rest| rest.strip_suffix(b")"));
-    let about = about.ok_or("it is truncated: its last line is not the trace's description")?;
+    let about =
+        about.ok_or("it is truncated or edited: its last line is not the trace's description")?;
     let about: About = ron::de::from_bytes(about)
         .map_err(|error| format!("its description is truncated or damaged: {}", error.code))?;
     check_version(about.version.into())?;

@@ -100,19 +100,22 @@ impl Rows<'_> {
         }
     }
 
-    /// Sets `counts` to what `meters` counted together in each row.
-    pub(crate) fn count(&self, meters: &[usize], counts: &mut Vec<u64>) {
+    /// Sets `counts` to what `meters` counted together in each of `rows`.
+    pub(crate) fn count(&self, meters: &[usize], rows: Range<usize>, counts: &mut Vec<u64>) {
         counts.clear();
         match self {
             Self::Cycles(batch) => {
-                counts.resize(batch.len(), 0);
-                for column in meters.iter().filter_map(|&meter| batch.meters().nth(meter)) {
+                let columns = meters.iter().filter_map(|&meter| batch.meters().nth(meter));
+                let mut columns = columns.map(|column| &column[rows.clone()]);
+                counts.extend(columns.next().unwrap_or_default().iter().map(|&n| u64::from(n)));
+                counts.resize(rows.len(), 0);
+                for column in columns {
                     counts.iter_mut().zip(column).for_each(|(sum, &n)| *sum += u64::from(n));
                 }
             }
             Self::Sums(sums) => {
                 let count = |sum: &Sum| meters.iter().map(|&at| sum.totals.count(at)).sum::<u64>();
-                counts.extend(sums.iter().map(count));
+                counts.extend(sums[rows].iter().map(count));
             }
         }
     }

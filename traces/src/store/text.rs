@@ -34,6 +34,8 @@ pub(super) trait Syntax: Send + Sync + 'static {
 pub(super) struct TextEncoder<S> {
     file: PendingFile,
     columns: Vec<Spellings>,
+    /// The codes of the rows in hand, by coder.
+    codes: Vec<Vec<u32>>,
     blocks: Vec<Vec<u8>>,
     started: bool,
     syntax: PhantomData<S>,
@@ -54,7 +56,14 @@ impl<S: Syntax> TextEncoder<S> {
         file.write_all(S::opening(columns).as_bytes())?;
         let columns = vec![Spellings::default(); columns.len()];
         let blocks = vec![Vec::new(); Self::BLOCKS_AT_ONCE];
-        Ok(Box::new(Self { file, columns, blocks, started: false, syntax: PhantomData }))
+        Ok(Box::new(Self {
+            file,
+            columns,
+            codes: Vec::new(),
+            blocks,
+            started: false,
+            syntax: PhantomData,
+        }))
     }
 
     fn spell_new_codes(&mut self, layout: &Layout, source: &SourceMap) -> io::Result<()> {
@@ -71,9 +80,11 @@ impl<S: Syntax> TextEncoder<S> {
 
 impl<S: Syntax> Encoder for TextEncoder<S> {
     fn write(&mut self, layout: &mut Layout, rows: Rows, source: &SourceMap) -> io::Result<()> {
-        layout.coders.par_iter_mut().for_each(|coder| coder.encode(rows));
+        self.codes.resize(layout.coders.len(), Vec::new());
+        let coders = layout.coders.par_iter_mut().zip(&mut self.codes);
+        coders.for_each(|(coder, codes)| coder.encode(rows, codes));
         self.spell_new_codes(layout, source)?;
-        let codes = layout.columns.iter().map(|(_, coder)| layout.coders[*coder].codes.as_slice());
+        let codes = layout.columns.iter().map(|(_, coder)| self.codes[*coder].as_slice());
         let columns: Vec<_> = self.columns.iter().zip(codes).collect();
 
         for first in (0..rows.len()).step_by(Self::BLOCK_ROWS * Self::BLOCKS_AT_ONCE) {

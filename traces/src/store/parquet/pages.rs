@@ -9,8 +9,12 @@ use bytes::Bytes;
 use parquet::basic::Encoding;
 use parquet::column::page::{CompressedPage, Page};
 use zstd::bulk::Compressor;
+use zstd::stream::raw::CParameter;
 
 use crate::store::coder::Cell;
+
+/// Compression is the writer's largest cost. Level 1 takes half as long again to save a third.
+const LEVEL: i32 = -3;
 
 pub(super) struct PageMaker {
     compressor: Compressor<'static>,
@@ -32,7 +36,8 @@ impl From<SharedPage> for CompressedPage {
 
 impl PageMaker {
     pub fn new() -> io::Result<Self> {
-        let mut compressor = Compressor::new(1)?;
+        let mut compressor = Compressor::new(LEVEL)?;
+        compressor.set_parameter(CParameter::MinMatch(7))?;
         compressor.include_checksum(true)?;
         Ok(Self { compressor, plain: Vec::new() })
     }

@@ -1,7 +1,7 @@
 //! Gathers pages into row groups, and row groups into a file.
 
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
 use parquet::basic::{Compression, Encoding, LogicalType, PageType, Repetition, Type as Physical};
@@ -28,7 +28,9 @@ pub(in crate::store) struct ParquetEncoder {
     maker: PageMaker,
     cycle_pages: Vec<SharedPage>,
     /// The open row group's pages, by coder.
-    code_pages: Vec<(PageMaker, Vec<SharedPage>)>,
+    code_pages: Vec<Vec<SharedPage>>,
+    /// A maker and room for codes for each thread, which keeps both in its cache.
+    benches: Vec<Mutex<(PageMaker, Vec<u32>)>>,
     rows: u64,
     first_and_last_cycle: (u64, u64),
 }
@@ -66,11 +68,13 @@ impl ParquetEncoder {
     pub fn start(file: PendingFile, columns: &[Column]) -> io::Result<Box<dyn Encoder>> {
         let schema = Arc::new(schema(columns).map_err(io_error)?);
         let properties = Arc::new(WriterProperties::default());
+        let bench = |_| Ok(Mutex::new((PageMaker::new()?, Vec::new())));
         Ok(Box::new(Self {
             file: SerializedFileWriter::new(file, schema, properties).map_err(io_error)?,
             maker: PageMaker::new()?,
             cycle_pages: Vec::new(),
             code_pages: Vec::new(),
+            benches: (0..rayon::current_num_threads()).map(bench).collect::<io::Result<_>>()?,
             rows: 0,
             first_and_last_cycle: (0, 0),
         }))
@@ -90,7 +94,7 @@ impl ParquetEncoder {
 
         for (at, (_, coder)) in layout.columns.iter().enumerate() {
             let mut pages = vec![self.maker.dictionary(layout.cells(at, 0, source))?];
-            pages.extend_from_slice(&self.code_pages[*coder].1);
+            pages.extend_from_slice(&self.code_pages[*coder]);
             let encodings = vec![Encoding::PLAIN, Encoding::RLE_DICTIONARY];
             let (bytes, close) =
                 chunk(describe(at + 1).set_encodings(encodings), self.rows, &pages)?;
@@ -144,13 +148,14 @@ impl Encoder for ParquetEncoder {
         self.first_and_last_cycle.1 = rows.cycle(rows.len() - 1);
         self.rows += rows.len() as u64;
         self.cycle_pages.push(self.maker.progression(rows.cycle(0), rows.span(0), rows.len())?);
-        while self.code_pages.len() < layout.coders.len() {
-            self.code_pages.push((PageMaker::new()?, Vec::new()));
-        }
+        self.code_pages.resize(layout.coders.len(), Vec::new());
         let coders = layout.coders.par_iter_mut().zip(&mut self.code_pages);
-        coders.try_for_each(|(coder, (maker, pages))| {
-            coder.encode(rows);
-            pages.push(maker.codes(&coder.codes, coder.len())?);
+        coders.try_for_each(|(coder, pages)| {
+            let bench =
+                &self.benches[rayon::current_thread_index().unwrap_or(0) % self.benches.len()];
+            let (maker, codes) = &mut *bench.lock().unwrap_or_else(PoisonError::into_inner);
+            coder.encode(rows, codes);
+            pages.push(maker.codes(codes, coder.len())?);
             Ok(())
         })
     }
@@ -159,7 +164,7 @@ impl Encoder for ParquetEncoder {
         self.write_group(layout, source).map_err(io_error)?;
         self.rows = 0;
         self.cycle_pages.clear();
-        self.code_pages.iter_mut().for_each(|(_, pages)| pages.clear());
+        self.code_pages.clear();
         Ok(())
     }
 
