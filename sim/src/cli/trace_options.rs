@@ -16,7 +16,7 @@ pub struct EnergyArgs {
     /// A preset (see `adiabat tech`) or a technology file [default: high-density, or a trace's own]
     #[arg(long, value_name = "NAME|FILE.ron")]
     tech: Option<PathBuf>,
-    /// The clock, such as 10MHz [default: 1MHz, or a trace's own]
+    /// The clock, such as 500kHz [default: 10MHz, or a trace's own]
     #[arg(long, value_name = "HZ", value_parser = frequency, allow_hyphen_values = true)]
     frequency: Option<f64>,
     /// The temperature, such as 77K or 25C [default: the technology's]

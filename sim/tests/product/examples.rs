@@ -79,7 +79,8 @@ fn both_gate_engines_give_the_golden_traces() {
         }
         for engine in ["gate", "lanes"] {
             trace(engine, "now.parquet");
-            let diff = sandbox.run(&["trace", "diff", &golden, "now.parquet"]);
+            let diff =
+                sandbox.run(&["trace", "diff", &golden, "now.parquet", "--frequency", "1MHz"]);
             let advice = "if the change is meant, run this test with ADIABAT_BLESS=1";
             assert_eq!(
                 diff.code,

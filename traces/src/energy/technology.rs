@@ -170,7 +170,7 @@ pub struct OperatingPoint {
 
 impl OperatingPoint {
     /// The clock unless a run names another.
-    pub const DEFAULT_HERTZ: f64 = 1e6;
+    pub const DEFAULT_HERTZ: f64 = 1e7;
     /// The frequencies that are accepted.
     pub const HERTZ: RangeInclusive<f64> = 1e-3..=1e15;
     /// The temperatures that are accepted.

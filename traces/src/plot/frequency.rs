@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use plotters::prelude::*;
 
-use super::{BLUE, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, legend, page};
+use super::{BLUE, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, SKY, WINE, file_name, legend, page};
 use crate::quantity::{decimal, si};
 use crate::{CurvePoint, Energy, EnergyCurve};
 
@@ -35,8 +35,12 @@ pub fn frequency_plot(
     let header = curve.header();
     let point = &header.operating_point;
     let kelvin = decimal(point.temperature_kelvin);
-    let subtitle = format!("{}, {}, {kelvin} K", header.machine.name, point.technology.name);
-    page(&format!("Energy of {} against the clock", header.program), &subtitle, |chart, side| {
+    let mut subtitle = format!("{}, {}, {kelvin} K", header.machine.name, point.technology.name);
+    if let Some(other) = versus {
+        subtitle += &format!("; the other run is {}", file_name(&other.header().program));
+    }
+    let title = format!("Energy of {} against the clock", file_name(&header.program));
+    page(&title, &subtitle, |chart, side| {
         let mut chart = ChartBuilder::on(chart)
             .margin(12)
             .margin_right(30)
@@ -66,14 +70,17 @@ pub fn frequency_plot(
         for Series { colour, width, points, .. } in series.iter().rev() {
             chart.draw_series(LineSeries::new(points.clone(), colour.stroke_width(*width)))?;
         }
-        for (label, at, offset) in marks(curve, versus) {
+        let mut notes = Vec::new();
+        for (label, at) in marks(curve, versus) {
             let place = (at.frequency_hertz.log10(), at.energy.total_joules.log10());
             if hertz.contains(&at.frequency_hertz) && place.1.is_finite() {
-                let label = format!("{label} at {}", si(at.frequency_hertz, "Hz"));
-                chart.draw_series([EmptyElement::at(place)
-                    + Circle::new((0, 0), 5, BLACK.filled())
-                    + Text::new(label, (-55, offset), (FONT, 15))])?;
+                chart.draw_series([Circle::new(place, 5, BLACK.filled())])?;
+                notes.push(format!("{label} at {}", si(at.frequency_hertz, "Hz")));
             }
+        }
+        for (note, y) in notes.into_iter().zip((270..).step_by(22)) {
+            side.draw(&Circle::new((13, y + 6), 5, BLACK.filled()))?;
+            side.draw_text(&note, &(FONT, 16).into(), (30, y))?;
         }
         legend(side, &entries)
     })
@@ -99,20 +106,18 @@ fn all_series(
         series(curve, "CMOS baseline", GREY, 2, |energy| energy.cmos_joules),
         series(curve, "Landauer floor", PINK, 2, |energy| energy.landauer_joules),
     ];
-    all.extend(versus.map(|other| {
-        let name = format!("sum, {}", other.header().program);
-        series(other, &name, ORANGE, 3, |energy| energy.total_joules)
-    }));
+    if let Some(other) = versus {
+        all.push(series(other, "other: sum", ORANGE, 3, |energy| energy.total_joules));
+        all.push(series(other, "other: erasure", WINE, 2, |energy| energy.erasure_joules));
+        all.push(series(other, "other: floor", SKY, 2, |energy| energy.landauer_joules));
+    }
     all
 }
 
-/// The points to name, each with its label's height below it in pixels.
-fn marks(
-    curve: &EnergyCurve,
-    versus: Option<&EnergyCurve>,
-) -> Vec<(&'static str, CurvePoint, i32)> {
+/// The points to mark, with their names.
+fn marks(curve: &EnergyCurve, versus: Option<&EnergyCurve>) -> Vec<(&'static str, CurvePoint)> {
     let bands = versus.map(|other| curve.cheaper_than(other)).unwrap_or_default();
     let crossings = bands.iter().flat_map(|band| [band.from_hertz, band.to_hertz]).flatten();
-    let crossings = crossings.map(|hertz| ("equal", curve.at(hertz), -30));
-    crossings.chain(curve.least().map(|least| ("least", least, 34))).collect()
+    let crossings = crossings.map(|hertz| ("equal", curve.at(hertz)));
+    crossings.chain(curve.least().map(|least| ("least", least))).collect()
 }

@@ -25,6 +25,8 @@ const GREEN: RGBColor = RGBColor(0, 158, 115);
 const RED: RGBColor = RGBColor(213, 94, 0);
 const PINK: RGBColor = RGBColor(204, 121, 167);
 const ORANGE: RGBColor = RGBColor(230, 159, 0);
+const SKY: RGBColor = RGBColor(86, 180, 233);
+const WINE: RGBColor = RGBColor(136, 34, 85);
 const GREY: RGBColor = RGBColor(128, 128, 128);
 
 /// A white page under two lines of heading, split into a chart and the room for its legend.
@@ -55,6 +57,11 @@ fn legend(canvas: &Canvas, entries: &[(String, RGBColor)]) -> Drawn {
         canvas.draw(&Rectangle::new([(4, y + 2), (22, y + 10)], colour.filled()))?;
         canvas.draw_text(&printable(name), &(FONT, 16).into(), (30, y))
     })
+}
+
+/// A path would not fit a heading.
+fn file_name(program: &str) -> &str {
+    program.rsplit(['/', '\\']).next().unwrap_or(program)
 }
 
 /// Markup is escaped when it is drawn, but XML has no way to hold these characters at all.

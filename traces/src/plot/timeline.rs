@@ -2,7 +2,10 @@
 
 use plotters::prelude::*;
 
-use super::{BLUE, Canvas, Drawn, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, legend, page};
+use super::{
+    BLUE, Canvas, Drawn, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, SKY, WINE, file_name, legend,
+    page,
+};
 use crate::quantity::{decimal, si};
 use crate::{Header, Prices, Totals, TraceError, TraceReader};
 
@@ -12,11 +15,11 @@ const UNIT_COLOURS: [RGBColor; 10] = [
     ORANGE,
     GREEN,
     PINK,
-    RGBColor(86, 180, 233),
+    SKY,
     RGBColor(240, 228, 66),
     GREY,
     RGBColor(51, 34, 136),
-    RGBColor(136, 34, 85),
+    WINE,
     RGBColor(153, 153, 51),
 ];
 
@@ -44,7 +47,7 @@ pub fn timeline_plot(reader: &mut TraceReader) -> Result<String, TraceError> {
     if status.is_partial() {
         subtitle += &format!("; partial ({})", status.name());
     }
-    Ok(page(&format!("Energy of {}", header.program), &subtitle, |chart, side| {
+    Ok(page(&format!("Energy of {}", file_name(&header.program)), &subtitle, |chart, side| {
         let (above, below) = chart.split_vertically(340);
         bins.draw_units(header, &above, side)?;
         bins.draw_erasures(header, &below)

@@ -29,6 +29,9 @@ use progress::Progress;
 pub use progress::interrupt_flag;
 use traces::TraceArgs;
 
+/// A trace has too few columns to keep more threads busy.
+const MAX_WRITER_THREADS: usize = 16;
+
 /// Run a program on the gate-level CPU, and say what it cost
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -46,7 +49,7 @@ pub struct Args {
     /// Stop a runaway program after this many cycles (on the isa engine, instructions)
     #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
     max_cycles: u64,
-    /// The threads of the lanes engine [default: one for each core]
+    /// The threads of the lanes engine, and of the trace writers [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// Print one JSON document instead of the summary
@@ -78,6 +81,11 @@ impl Args {
         let cpu = machine.cpu()?;
         let mut header = adiabat::trace_header(&machine, &cpu, program);
         header.operating_point = self.energy.apply(header.operating_point)?;
+        if let Some(threads) = self.threads {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.get().min(MAX_WRITER_THREADS))
+                .build_global()?;
+        }
         let mut traces = self.traces.open(&header, self.engine)?;
         let mut erasures = Erasures::new(&header, program);
 

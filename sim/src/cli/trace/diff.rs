@@ -7,10 +7,10 @@ use std::process::ExitCode;
 use adiabat_traces::quantity::{decimal, si};
 use adiabat_traces::{Change, Diff};
 
-use crate::cli::Result;
 use crate::cli::energy_summary::write_json;
 use crate::cli::table::{Table, plain};
 use crate::cli::trace_options::{EnergyArgs, WindowArgs};
+use crate::cli::{Result, unless_closed};
 
 /// Find the first cycle at which two traces differ, and the change by line and unit; exit 1 if any
 #[derive(clap::Args)]
@@ -38,11 +38,8 @@ impl Args {
         let diff = Diff::between(&mut open(&self.before)?, &mut open(&self.after)?)?;
         let code = if diff.first.is_some() { ExitCode::FAILURE } else { ExitCode::SUCCESS };
         let written = if self.json { write_json(out, &diff) } else { self.write(out, &diff) };
-        match written {
-            // The verdict stands even if nobody read all of it.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(code),
-        }
+        unless_closed(written)?;
+        Ok(code)
     }
 
     fn write(&self, out: &mut dyn Write, diff: &Diff) -> io::Result<()> {
