@@ -7,5 +7,7 @@ mod common;
 
 mod janus;
 mod pal;
+mod parquet;
+mod spice;
 
 use common::{shared, shared_json};

@@ -5,6 +5,7 @@ mod common;
 
 mod assembling;
 mod command;
+mod energy;
 mod examples;
 mod hardware;
 mod machines;
@@ -12,3 +13,4 @@ mod paper;
 mod running;
 mod sweeps;
 mod text;
+mod traces;
