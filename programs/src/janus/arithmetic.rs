@@ -121,6 +121,7 @@ impl Unary {
             Self::Negate => Number::signed(word.wrap(a.bits.wrapping_neg())),
             Self::Complement => Number::signed(word.wrap(!a.bits)),
             Self::Cast(ty) => ty.wrap(a.value(word), word),
+            Self::Truth => a,
             Self::CeilLog => Number::signed(ceil_log(a.bits.into()).into()),
         }
     }

@@ -286,7 +286,7 @@ fn unary(op: Unary, operand: Integer, word: u32) -> Result<Integer, Failure> {
         }
         Unary::Cast(Type::Sized { bits, signed }) => narrowed(bits, signed),
         Unary::Cast(Type::Int) => narrowed(word, true),
-        Unary::Cast(_) | Unary::CeilLog => operand,
+        Unary::Cast(_) | Unary::Truth | Unary::CeilLog => operand,
     })
 }
 

@@ -1,6 +1,6 @@
 //! What a block may change, and whether it erases, through its calls too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::syntax::{Assignment, Expr, Name, Span, Statement, StatementKind as Kind};
 use super::unit::Unit;
@@ -28,7 +28,7 @@ impl<'a> Analysis<'a> {
             each_callee(unit, &procedure.body, &mut |callee| callers[callee].push(caller));
         }
         let mut analysis = Self { unit, procedures: vec![Effects::default(); count] };
-        let mut stale: std::collections::BTreeSet<usize> = (0..count).collect();
+        let mut stale: BTreeSet<usize> = (0..count).collect();
         let mut cursor = 0;
         // Going round in order keeps a procedure with many callees from being read once for each.
         while let Some(&at) = stale.range(cursor..).next().or(stale.first()) {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::diagnostic::Result;
 use super::effects::Analysis;
 use super::syntax::{
-    Assignment, Binary, Block, Declaration, Ending, Expr, ExprKind, Initialiser, Name, Procedure,
-    Range, Span, Statement, StatementKind as Kind, Type, Unary, print_procedure,
+    Assignment, Binary, Block, Declaration, Ending, Expr, ExprKind, Name, Procedure, Range, Span,
+    Statement, StatementKind as Kind, Target, Test, Type, Unary, local, print_procedure,
 };
 use super::unit::Unit;
 
@@ -79,10 +79,18 @@ fn inverse(kind: &Kind, span: Span) -> Vec<Kind> {
         Kind::Push { value, stack, pop: false } if !value.is_place() => {
             let name = unused_name("popped", &[&value, &stack]);
             let pop = Kind::Push { value: span.name(&name), stack, pop: true };
-            local(&name, [span.number(0), value], [pop.at(span)].into())
+            local(
+                &name,
+                Type::Int,
+                [None, Some(&value)],
+                Ending::Declared,
+                [pop.at(span)].into(),
+                span,
+            )
+            .kind
         }
         Kind::Push { value, stack, pop } => Kind::Push { value, stack, pop: !pop },
-        Kind::Assign(assignment) => return unassign(&assignment),
+        Kind::Assign(assignment) => return unassign(assignment, span),
         Kind::Branch { protected, condition, then, otherwise } => {
             Kind::Branch { protected, condition, then: block(&then), otherwise: block(&otherwise) }
         }
@@ -95,7 +103,6 @@ fn inverse(kind: &Kind, span: Span) -> Vec<Kind> {
             Kind::SimpleFor(reversed(range), block(&body))
         }
         Kind::ProtectedFor { counter, first, condition, step, body } => {
-            let test = |condition: Expr| super::syntax::Test { condition, failure: None };
             let begun = test(span.name(&counter).with(Binary::Equal, &first));
             let over = test(condition.apply(Unary::Not));
             let run = |second| Kind::From {
@@ -105,11 +112,8 @@ fn inverse(kind: &Kind, span: Span) -> Vec<Kind> {
                 exit: over.clone(),
             };
             let undone = block(&[run([&body[..], &step[..]].concat().into()).at(span)]);
-            local(
-                &counter,
-                [first.clone(), first],
-                [&[run(step).at(span)], &undone[..]].concat().into(),
-            )
+            let loops = [&[run(step).at(span)], &undone[..]].concat().into();
+            local(&counter, Type::Int, [Some(&first); 2], Ending::Declared, loops, span).kind
         }
         Kind::Log(body) => Kind::Unroll { body, bare: false },
         Kind::Unroll { body, .. } => Kind::Log(body),
@@ -118,14 +122,24 @@ fn inverse(kind: &Kind, span: Span) -> Vec<Kind> {
     }]
 }
 
-/// Undoes an assignment to variables that were all promised zero.
-fn unassign(Assignment { targets, values, promise }: &Assignment) -> Vec<Kind> {
-    let assert = |condition| Kind::Assert(super::syntax::Test { condition, failure: None });
-    let pairs = targets.iter().zip(values);
-    let clears = pairs
-        .map(|(target, value)| Kind::Update(target.place.clone(), Binary::Subtract, value.clone()));
-    let zeros = targets.iter().map(|target| assert(target.place.with_number(Binary::Equal, 0)));
-    clears.chain(zeros).chain(promise.iter().cloned().map(assert)).collect()
+/// Undoes an assignment to variables that were all promised zero, which logs nothing.
+fn unassign(assignment: Rc<Assignment>, span: Span) -> Vec<Kind> {
+    match (&assignment.targets[..], &assignment.values[..], &assignment.promise) {
+        ([Target { place, .. }], [value], None)
+            if place.root().is_some_and(|root| !value.mentions(root)) =>
+        {
+            let is_zero = test(place.with_number(Binary::Equal, 0));
+            vec![
+                Kind::Update(place.clone(), Binary::Subtract, value.clone()),
+                Kind::Assert(is_zero),
+            ]
+        }
+        _ => vec![Kind::Unroll { body: [Kind::Assign(assignment).at(span)].into(), bare: false }],
+    }
+}
+
+fn test(condition: Expr) -> Test {
+    Test { condition, failure: None }
 }
 
 fn reversed(Range { counter, first, step, last }: Range) -> Range {
@@ -145,12 +159,4 @@ fn unused_name(stem: &str, nearby: &[&Expr]) -> Name {
         name.push('\'');
     }
     name.into()
-}
-
-fn local(name: &Name, ends: [Expr; 2], body: Block) -> Kind {
-    let [open, close] = ends.map(|value| {
-        let blank = Declaration::new(name.clone(), Type::Int, value.span);
-        Rc::new(Declaration { value: Some(Initialiser::Value(value)), ..blank })
-    });
-    Kind::Local { open, body, close: Some(close), ending: Ending::Declared }
 }

@@ -114,6 +114,7 @@ pub fn compile(
     options: &Options,
     loader: &mut Loader,
 ) -> std::result::Result<Compiled, Diagnostic> {
+    check_machine(machine).map_err(|problem| problem.locate(std::slice::from_ref(source)))?;
     with_unit(source, machine, loader, |unit, files| translate(unit, files, machine, options))
 }
 
@@ -178,7 +179,6 @@ fn translate(
     machine: &Architecture,
     options: &Options,
 ) -> Result<Compiled> {
-    check_machine(machine)?;
     let Some(index) = unit.find("main", Span::START) else {
         return Span::START.error("there is no `procedure main()` to run");
     };

@@ -84,6 +84,8 @@ fn a_mistake_warns_and_faults_only_if_reached() {
         ("call missing()", "`missing` is not defined"),
         ("call bump(x, y)", "takes 1 argument, not 2"),
         ("x += a", "where a number is needed"),
+        ("x += !y = 0", "where a truth value is needed"),
+        ("x += y || true", "where a truth value is needed"),
         ("x[0] += 1", "where an array is needed"),
         ("push(x, a)", "where a stack is needed"),
         ("x <=> b", "cannot swap"),

@@ -193,11 +193,22 @@ fn the_printed_inverse_undoes_every_construct_that_has_one() {
         protected for j = 1; j < 9; j += k { x += j  x ^= a[1] }
         protected if x > (p ? 1 : 2) { _y := x * (k + 1) } else { skip }
         log { x := x % 5  while x > 0 { x -= 1 } }  a[3] += x + 1  unroll
+        if x > 0 then protected if p { x += 1 } y += 1 else y += 2 protected if y { skip } fi x > 0
+        local int u, int v  (_u, _v) := (v + 1, u + x)  a[2] += v  delocal int u = 1, int v = x
         push(x + 1, s)  new(p, 2)  p.[1] += -(x - 1)\n";
     let inverse = janus::invert(&source(procedure), &[], &mut janus::no_includes).unwrap();
     let main = "procedure main() int x = 4, y, p, a[4] stack s  call f(x, y, p, a, s)  call f_inverse(x, y, p, a, s)";
     assert_ends(
         &format!("{procedure}{inverse}{main}"),
         "a = [0, 0, 0, 0], p = 0, s = [], x = 4, y = 0",
+    );
+}
+
+#[test]
+fn a_bool_is_a_truth_value() {
+    let run = run("procedure main() bool b = true, c  int x  x += !c && b  show(b, c)");
+    assert_eq!(
+        (run.output.as_str(), &run.variables["x"]),
+        ("b = true, c = false\n", &Value::from(1))
     );
 }

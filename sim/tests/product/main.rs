@@ -8,6 +8,7 @@ mod command;
 mod energy;
 mod examples;
 mod hardware;
+mod janus;
 mod machines;
 mod paper;
 mod running;

@@ -3,11 +3,11 @@
 use adiabat_isa::Op;
 
 use super::builder::Builder;
-use super::rewrite::{assertion, each_cell, local};
+use super::rewrite::{assertion, each_cell};
 use crate::janus::arithmetic::ceil_log;
 use crate::janus::syntax::{
     Assignment, Binary, Ending, Expr, ExprKind, Statement, StatementKind as Kind, Target, Type,
-    Unary,
+    Unary, local,
 };
 
 /// One target of an assignment, with its new value.

@@ -3,6 +3,7 @@
 use adiabat_isa::Op;
 
 use super::builder::Builder;
+use super::expression::Term;
 use crate::janus::backend::{Operation, Reg, Step};
 use crate::janus::syntax::{Binary, Block, Expr, ExprKind, Test, Unary};
 
@@ -37,7 +38,7 @@ impl Builder<'_, '_> {
             ExprKind::Binary(op, left, right) if !matches!(op, Binary::Both | Binary::Either) => {
                 (*op, self.term(left), self.term(right))
             }
-            _ => (Binary::NotEqual, self.term(condition), super::expression::Term::word(0)),
+            _ => (Binary::NotEqual, self.term(condition), Term::word(0)),
         };
         let is_signed = !left.unsigned && !right.unsigned;
         let branch = match (op, right.constant()) {

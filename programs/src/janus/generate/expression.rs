@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::scope::{Home, Operand, Variable};
 use crate::janus::arithmetic::Number;
 use crate::janus::backend::{Operation, Reg, Step};
-use crate::janus::syntax::{Binary, Expr, ExprKind, Query, Unary};
+use crate::janus::syntax::{Binary, Expr, ExprKind, Query, Type, Unary};
 
 /// An instruction that XORs into a register which is not yet chosen.
 #[derive(Clone, Copy, Debug)]
@@ -149,6 +149,13 @@ impl Builder<'_, '_> {
             }
             ExprKind::Query(query, place) => self.query(*query, place).unwrap_or(Term::word(0)),
             ExprKind::Peek(stack, below) => self.peek(stack, below).unwrap_or(Term::word(0)),
+            ExprKind::Unary(Unary::Truth, number) if self.shape_of(number).0 != Type::Bool => {
+                let message = format!(
+                    "`{number}` is a number, where a truth value is needed: compare it with 0"
+                );
+                self.mistake(number.span, message);
+                Term::word(0)
+            }
             ExprKind::Unary(op, operand) => {
                 let operand = self.term(operand);
                 self.unary(*op, operand)
@@ -206,7 +213,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Runs `write` only if `flag` passes `skip_if`'s opposite test against zero.
+    /// Writes code that is skipped if the branch `skip_if` holds between `flag` and zero.
     pub fn unless(&mut self, skip_if: Op, flag: Reg, write: impl FnOnce(&mut Self)) {
         let branch = Step::Branch(Operation::new(skip_if, &[flag, Reg::ZERO], self.new_pair()));
         self.push(branch.clone());
@@ -225,7 +232,8 @@ impl Builder<'_, '_> {
             ExprKind::Binary(op, ..) => {
                 !matches!(op, Power | Multiply | Divide | Remainder | ShiftLeft | ShiftRight)
             }
-            kind => matches!(kind, ExprKind::Number(_) | ExprKind::Truth(_) | ExprKind::Unary(..)),
+            ExprKind::Unary(op, _) => *op != Unary::Truth,
+            kind => matches!(kind, ExprKind::Number(_) | ExprKind::Truth(_)),
         };
         harmless && expr.depth() <= 3 && expr.kind.children().all(|child| self.is_harmless(child))
     }

@@ -2,13 +2,15 @@
 //!
 //! A procedure is compiled once for each way in which it is used: forward or backward, logged or
 //! not, and with what is known of its arguments. The paper's constructs are first rewritten as
-//! Janus plus one step that discards bits (`assignment`, `rewrite`).
+//! Janus plus one step that discards bits (`assignment`, `rewrite`, `jumps`).
 
 mod assignment;
 mod builder;
 mod call;
 mod control;
 mod expression;
+mod heap;
+mod jumps;
 mod local;
 mod log;
 mod operators;
@@ -33,7 +35,7 @@ use builder::Builder;
 use scope::{Address, Home, Level, Operand, Storage, Variable};
 
 /// The most statements and instructions that one program may expand to.
-const MAX_WORK: usize = 1 << 22;
+const MAX_WORK: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct Mode {

@@ -51,6 +51,7 @@ impl Builder<'_, '_> {
                     self.with_number(Op::Srax, raised, spare)
                 }
             },
+            Unary::Truth => operand,
             Unary::CeilLog => self.built_in(".ceil_log", [operand], 0),
         }
     }

@@ -31,7 +31,7 @@ impl Builder<'_, '_> {
         None
     }
 
-    /// Locates a place and makes sure that it is `wanted`: "a number" or "a stack".
+    /// Locates a place that must be of the `wanted` kind.
     fn locate_as(
         &mut self,
         place: &Expr,

@@ -1,33 +1,13 @@
-//! Loops, general conditionals, jumps and the heap, rewritten as plain Janus.
-
-use std::collections::HashMap;
-use std::rc::Rc;
+//! Loops and general conditionals, rewritten as plain Janus.
 
 use super::builder::Builder;
 use super::local::NOT_AS_LEFT;
-use super::scope::HEAP_CLASS;
 use crate::janus::syntax::{
-    Binary, Block, Declaration, Ending, Expr, ExprKind, Initialiser, Name, Query, Range, Span,
-    Statement, StatementKind as Kind, Test, Type, Unary,
+    Binary, Block, Ending, Expr, ExprKind, Name, Query, Range, Statement, StatementKind as Kind,
+    Test, Type, Unary, local,
 };
 
 const UNSIGNED_WORD: Type = Type::Sized { bits: 64, signed: false };
-
-/// `local ty name = first  body  delocal ty name = last`, where `None` is zero.
-pub fn local(
-    name: &Name,
-    ty: Type,
-    ends: [Option<&Expr>; 2],
-    ending: Ending,
-    body: Block,
-    span: Span,
-) -> Statement {
-    let [open, close] = ends.map(|value| {
-        let value = value.cloned().map(Initialiser::Value);
-        Rc::new(Declaration { value, ..Declaration::new(name.clone(), ty, span) })
-    });
-    Kind::Local { open, body, close: Some(close), ending }.at(span)
-}
 
 /// Nested loops over every cell of an array, with one counter for each dimension.
 pub fn each_cell(array: &Expr, counters: &[Name], visit: &dyn Fn(Expr) -> Kind) -> Statement {
@@ -56,11 +36,11 @@ pub fn assertion(condition: Expr, failure: &'static str) -> Kind {
     Kind::Assert(Test { condition, failure: Some(failure) })
 }
 
-fn discard(place: &Expr, bits: u32) -> Kind {
+pub fn discard(place: &Expr, bits: u32) -> Kind {
     Kind::Discard { place: place.clone(), low: 0, bits }
 }
 
-fn truth(condition: &Expr) -> Expr {
+pub fn truth(condition: &Expr) -> Expr {
     condition.apply(Unary::Not).apply(Unary::Not)
 }
 
@@ -292,113 +272,5 @@ impl Builder<'_, '_> {
         let counted = self.here([repeat].into_iter().chain(after));
         let counted = local(&name, UNSIGNED_WORD, [None; 2], Ending::Certain, counted, span);
         self.block(&[&start[..], &[counted]].concat());
-    }
-
-    /// Gives each label a variable that says which `goto` came to it, and 0 for none.
-    pub fn rewrite_jumps(&mut self, statements: &[Statement]) -> Block {
-        let mut labels: HashMap<&Name, (Name, u64)> = HashMap::new();
-        let (mut numbers, mut selectors) = (Vec::new(), Vec::new());
-        for statement in statements {
-            let Kind::Goto(label, _) = &statement.kind else { continue };
-            let (_, count) = labels.entry(label).or_insert_with(|| {
-                selectors.push(self.hidden_name());
-                (selectors[selectors.len() - 1].clone(), 0)
-            });
-            *count += 1;
-            numbers.push(*count);
-        }
-        let (mut numbers, mut rewritten) = (numbers.into_iter(), Vec::new());
-        for statement @ Statement { kind, span } in statements {
-            let kinds = match kind {
-                Kind::Goto(label, condition) => {
-                    let (selector, number) =
-                        (span.name(&labels[label].0), numbers.next().unwrap_or(0));
-                    let taken = condition.as_ref().map_or(span.number(1), truth);
-                    vec![
-                        assertion(selector.apply(Unary::Not), NOT_AS_LEFT),
-                        Kind::Update(
-                            selector.clone(),
-                            Binary::Xor,
-                            taken.with_number(Binary::Multiply, number),
-                        ),
-                        Kind::Jump(selector, number),
-                    ]
-                }
-                Kind::Comefrom(label) => {
-                    self.landing(&span.name(&labels[label].0), labels[label].1)
-                }
-                _ => {
-                    rewritten.push(statement.clone());
-                    continue;
-                }
-            };
-            rewritten.extend(kinds.into_iter().map(|kind| kind.at(*span)));
-        }
-        selectors.iter().fold(rewritten.into(), |body, selector| {
-            [local(selector, Type::Int, [None; 2], Ending::Certain, body, self.span)].into()
-        })
-    }
-
-    fn landing(&mut self, selector: &Expr, sources: u64) -> Vec<Kind> {
-        let jumps = (1..=sources).map(|number| Kind::Jump(selector.clone(), number));
-        let (span, bits) = (selector.span, self.word.bits());
-        let forget = match sources {
-            1 => discard(selector, 1),
-            _ => self.at(span, |this| {
-                let both = |_: &mut Self, jumped: Expr| {
-                    let source = vec![discard(selector, bits).at(span)];
-                    vec![protected_if(&jumped, source, Vec::new()), discard(&jumped, 1)]
-                };
-                this.temporary(Some(&truth(selector)), Ending::Undone, both).kind
-            }),
-        };
-        jumps.chain([forget]).collect()
-    }
-
-    pub fn allocate(&mut self, pointer: &Expr, words: &Expr, delete: bool) {
-        self.shared.needs.heap = true;
-        let (map, span, deletes) =
-            (&self.shared.layout.map, self.span, delete != self.mode.backward);
-        let free_class = self.new_class();
-        let heap = [
-            self.system_array(HEAP_CLASS, map.heap),
-            self.system_word(Type::Int, map.heap_used),
-            self.system_array(free_class, map.free_lists),
-        ];
-        let heap = heap.map(|variable| self.alias(variable));
-        self.check(&words.with_number(Binary::Greater, 0), "a block has at least one word");
-        self.require(&words.with_number(Binary::LessEqual, map.heap.words), "the heap is full");
-        let steps = |this: &mut Self, block: Expr, full: Expr| {
-            let arguments =
-                [[block.clone(), words.apply(Unary::CeilLog), full.clone()], heap.clone()].concat();
-            let call = Kind::Call { name: ".allocate".into(), arguments, uncall: deletes };
-            let swap = Kind::Swap(block.clone(), pointer.clone());
-            if !deletes {
-                let refuse = vec![Kind::Error("the heap is full".into()).at(span)];
-                let null =
-                    assertion(pointer.apply(Unary::Not), "`new` needs a pointer that is zero");
-                return vec![null, call, protected_if(&full, refuse, Vec::new()), swap];
-            }
-            let end = block.with(Binary::Add, words).with(Binary::LessEqual, &heap[1]);
-            let is_block = block.with_number(Binary::Greater, 0).with(Binary::Both, &end);
-            let offset = this.hidden_name();
-            let word = ExprKind::HeapWord(block, span.name(&offset)).at(span);
-            let blank = assertion(word.apply(Unary::Not), "a block must be zero to be deleted");
-            let blank = if this.checks {
-                count_up(&offset, words, this.here([blank])).kind
-            } else {
-                Kind::Skip
-            };
-            vec![
-                swap,
-                assertion(is_block, "the pointer is null or leads to no such block"),
-                blank,
-                call,
-            ]
-        };
-        let rewritten = self.temporary(None, Ending::Certain, |this, block| {
-            vec![this.temporary(None, Ending::Certain, |this, full| steps(this, block, full)).kind]
-        });
-        self.forward(|this| this.block(&[rewritten]));
     }
 }

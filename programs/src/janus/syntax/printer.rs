@@ -69,6 +69,7 @@ impl Display for Expr {
                     Unary::Negate => write!(f, "-{operand}"),
                     Unary::Complement => write!(f, "~{operand}"),
                     Unary::Cast(ty) => write!(f, "({ty}) {operand}"),
+                    Unary::Truth => operand.fmt(f),
                     Unary::CeilLog => write!(f, "lg {operand}"),
                 }
             }
@@ -192,6 +193,12 @@ impl Printer {
             Kind::Assert(test) => self.line(format!("assert {}", test.condition)),
             Kind::If { entry, then, otherwise, exit } => {
                 self.part(format!("if {} then", entry.condition), then);
+                // Keeps a last pair of braces from taking the `else` for its own.
+                if matches!(then.last().map(|last| &last.kind), Some(Kind::Branch { .. }))
+                    && !otherwise.is_empty()
+                {
+                    self.line("  skip");
+                }
                 self.optional_part("else", otherwise);
                 self.line(format!("fi {}", exit.condition));
             }

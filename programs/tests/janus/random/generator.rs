@@ -27,6 +27,10 @@ fn infix(op: &'static str, left: Expr, right: Expr) -> Expr {
     Expr::Infix(op, left.into(), right.into())
 }
 
+fn truth(value: Expr) -> Expr {
+    infix("!=", value, Expr::Number(0))
+}
+
 impl Generator {
     pub fn new(seed: u64, word: u32) -> Self {
         let random = Rng::with_seed(seed);
@@ -83,7 +87,10 @@ impl Generator {
                     Expr::Read(self.place(name, &others))
                 }
             },
-            4 => Expr::Prefix(self.pick(&["!", "-", "~", "(u8)", "(i8)"]), inner(self).into()),
+            4 => match self.pick(&["!", "-", "~", "(u8)", "(i8)"]) {
+                "!" => Expr::Prefix("!", truth(inner(self)).into()),
+                op => Expr::Prefix(op, inner(self).into()),
+            },
             5 => Expr::Choice([inner(self), inner(self), inner(self)].into()),
             _ => {
                 let (op, left, right) = (self.pick(&INFIXES), inner(self), inner(self));
@@ -97,7 +104,7 @@ impl Generator {
                     }
                     _ => right,
                 };
-                infix(op, left, right)
+                infix(op, if matches!(op, "&&" | "||") { truth(left) } else { left }, right)
             }
         }
     }
@@ -185,7 +192,7 @@ impl Generator {
             6 | 7 => {
                 let (test, (yes, no)) =
                     self.freezing(|this| (this.block(depth - 1), this.block(depth - 1)));
-                let exit = self.pick(&[test.clone(), infix("!=", test.clone(), Expr::Number(0))]);
+                let exit = self.pick(&[test.clone(), truth(test.clone())]);
                 Statement::If(test, yes, self.pick(&[no, Vec::new()]), exit)
             }
             8 => {

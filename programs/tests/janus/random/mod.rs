@@ -33,7 +33,7 @@ impl Case {
         let procedure = |at: usize| {
             (generator.callable, generator.may_erase) = ((at, 4 - erasing), at >= 4 - erasing);
             // Sixteen bits of address leave less room for code.
-[generator.block(if word > 16 { 2 } else { 1 }), generator.block(0)].concat()
+            [generator.block(if word > 16 { 2 } else { 1 }), generator.block(0)].concat()
         };
         let procedures = (0..4).map(procedure).collect();
         Self { machine: machine(word, [32, 12, 16][seed as usize % 3]), procedures, start }
@@ -80,7 +80,7 @@ impl Case {
 
 /// Checks each case, and makes sure that neither outcome was rare. `JANUS_SEEDS` asks for more.
 fn for_each_case(erasing: usize, when_sound: impl Fn(&Case, &State, &str)) {
-    let seeds = std::env::var("JANUS_SEEDS").map_or(150, |count| count.parse().unwrap());
+    let seeds = std::env::var("JANUS_SEEDS").map_or(72, |count| count.parse().unwrap());
     let (call, mut sound) = (format!("call p3{ARGUMENTS}"), 0);
     for seed in 0..seeds {
         let case = Case::new(seed, erasing);

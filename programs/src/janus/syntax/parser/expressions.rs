@@ -1,14 +1,14 @@
 //! Parsing expressions and places.
 
+use super::Parser;
 use super::lexer::Token;
-use super::parser::Parser;
-use super::{Binary, Expr, ExprKind, OPERATORS, Query, Span, Type, Unary};
 use crate::janus::diagnostic::Result;
+use crate::janus::syntax::{Binary, Expr, ExprKind, OPERATORS, Query, Span, Type, Unary};
 
 impl Parser {
     fn node(&self, kind: ExprKind, span: Span) -> Result<Expr> {
         let expr = kind.at(span);
-        self.check_depth(expr.depth)?;
+        self.check_depth(expr.depth())?;
         Ok(expr)
     }
 
@@ -38,6 +38,9 @@ impl Parser {
             let span = self.span();
             self.position += 1;
             let right = self.binary(level + 1)?;
+            if matches!(op, Binary::Both | Binary::Either) {
+                left = as_truth(left);
+            }
             left = self.node(ExprKind::Binary(op, left, right), span)?;
         }
         Ok(left)
@@ -59,6 +62,7 @@ impl Parser {
             return self.atom();
         };
         let operand = self.nested(Self::prefixed)?;
+        let operand = if op == Unary::Not { as_truth(operand) } else { operand };
         self.node(ExprKind::Unary(op, operand), span)
     }
 
@@ -103,6 +107,24 @@ impl Parser {
             };
             place = self.node(kind, span)?;
         }
+    }
+}
+
+fn as_truth(expr: Expr) -> Expr {
+    if is_truth(&expr) { expr } else { expr.apply(Unary::Truth) }
+}
+
+fn is_truth(expr: &Expr) -> bool {
+    use Binary::{Both, Either, Equal, NotEqual};
+    match &*expr.kind {
+        ExprKind::Truth(_) | ExprKind::Unary(Unary::Not, _) | ExprKind::Query(Query::Empty, _) => {
+            true
+        }
+        ExprKind::Binary(op, ..) => {
+            op.is_ordering() || matches!(op, Equal | NotEqual | Both | Either)
+        }
+        ExprKind::Choice(_, then, otherwise) => is_truth(then) || is_truth(otherwise),
+        _ => false,
     }
 }
 

@@ -1,12 +1,20 @@
 //! The parser's machinery, and the top level of a file.
 
-use super::lexer::{Token, tokens};
-use super::{Assignment, Declaration, Initialiser, Item, MAX_DEPTH, Name, Procedure, Span, Type};
+mod expressions;
+mod lexer;
+mod statements;
+
+use lexer::{Token, tokens};
+
 use crate::janus::diagnostic::{Problem, Result};
+use crate::janus::syntax::{
+    Assignment, Declaration, Initialiser, Item, MAX_DEPTH, Name, Procedure, Span, Type,
+};
 
 const MAX_RANK: usize = 16;
+const MAX_PARAMETERS: usize = 1000;
 
-pub(super) struct Parser {
+struct Parser {
     tokens: Vec<(Token, Span)>,
     pub position: usize,
     pub depth: u32,
@@ -275,6 +283,9 @@ impl Parser {
         })?;
         if let Some(odd) = parameters.iter().find(|p| p.value.is_some() || p.input || p.output) {
             return odd.span.error("only main's variables take a value, `input` or `output`");
+        }
+        if parameters.len() > MAX_PARAMETERS {
+            return span.error(format!("a procedure has at most {MAX_PARAMETERS} parameters"));
         }
         let mut outputs_heap = false;
         while is_main && (self.sees_declaration() || self.sees_output_heap()) {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::{Name, Span};
 use crate::janus::diagnostic::Result;
+use crate::janus::syntax::{Name, Span};
 
 /// Janus's reserved words. The words of the extensions are ordinary names.
 const KEYWORDS: [&str; 45] = [

@@ -3,13 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use super::Parser;
 use super::lexer::Token;
-use super::parser::Parser;
-use super::{
+use crate::janus::diagnostic::Result;
+use crate::janus::syntax::{
     Assignment, Binary, Block, Declaration, Ending, Expr, Name, Range, Span, Statement,
     StatementKind as Kind, Target, Test,
 };
-use crate::janus::diagnostic::Result;
+
+/// Each label becomes a local around its whole block.
+const MAX_LABELS: usize = 64;
 
 const BLOCK_ENDS: [&str; 7] = ["else", "fi", "loop", "until", "delocal", "end", "}"];
 
@@ -377,6 +380,9 @@ fn check_jumps(statements: &[Statement]) -> Result<()> {
         {
             return span.error(format!("this block already has a `comefrom {label}`"));
         }
+    }
+    if let Some(span) = landings.values().max().filter(|_| landings.len() > MAX_LABELS) {
+        return span.error(format!("a block has at most {MAX_LABELS} of `comefrom`"));
     }
     let mut used = HashSet::new();
     for Statement { kind, span } in statements {

@@ -1,0 +1,4 @@
+//! Janus on the gate-level CPU, and its commands.
+
+mod commands;
+mod energy;
