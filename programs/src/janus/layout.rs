@@ -6,6 +6,7 @@ use adiabat_isa::{Memory, State, Word};
 use serde::Serialize;
 
 use super::memory_map::MemoryMap;
+use super::scene::Scopes;
 use super::statics::{Static, Statics};
 use super::syntax::Type;
 use super::value::Value;
@@ -17,6 +18,7 @@ pub struct Layout {
     pub(crate) map: MemoryMap,
     pub(crate) statics: Statics,
     pub(crate) outputs_heap: bool,
+    pub(crate) scopes: Scopes,
 }
 
 /// What a finished run left beyond its outputs.

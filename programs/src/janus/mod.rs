@@ -28,6 +28,7 @@ mod invert;
 mod layout;
 mod listing;
 mod memory_map;
+mod scene;
 mod statics;
 mod syntax;
 mod unit;
@@ -41,6 +42,7 @@ pub use cost::{Cost, CostError, Operation};
 pub use diagnostic::Diagnostic;
 pub use layout::{Garbage, Gauge, Layout};
 pub use listing::listing;
+pub use scene::{Scene, SceneError};
 pub use value::{Value, ValueError};
 
 use diagnostic::Result;
@@ -185,8 +187,13 @@ fn translate(
     let (word, main, analysis) = (machine.word(), &unit.procedures[index], Analysis::new(unit));
     let statics = Statics::new(unit, main, &options.values)?;
     let mut planned = Needs { stacks: statics.stacks, ..Needs::default() };
-    let mut layout =
-        Layout { word, map: MemoryMap::default(), statics, outputs_heap: main.outputs_heap };
+    let mut layout = Layout {
+        word,
+        map: MemoryMap::default(),
+        statics,
+        outputs_heap: main.outputs_heap,
+        scopes: Default::default(),
+    };
     // Addresses depend on what the code needs, and the code on the addresses. Needs only grow.
     loop {
         let variables = layout.statics.words;
@@ -202,7 +209,7 @@ fn translate(
         let generated = Generator::new(unit, &analysis, &layout, planned, options.checks)
             .generate(index, planned)?;
         let frames = layout.map.frames;
-        let (mut program, mut linked) = backend::link(
+        let (mut program, mut linked, scopes) = backend::link(
             generated.routines,
             machine,
             frames.start + frames.words - planned.frames,
@@ -210,6 +217,7 @@ fn translate(
         linked.stacks += layout.statics.stacks + u64::from(generated.needs.leftovers);
         let needs = planned.union(linked).union(generated.needs);
         if needs == planned {
+            layout.scopes = scopes;
             add_data(&mut program, &layout, main)?;
             program.files = files.to_vec();
             let warnings = generated.warnings.into_iter().take(MAX_WARNINGS);

@@ -29,7 +29,14 @@ impl Expander<'_> {
     pub fn routine(&mut self, routine: &Routine, is_main: bool) {
         self.frame = self.own.slots;
         let span = routine.span;
-        let edge = Line { step: Step::Hold(Reg::ZERO), span, loops: 0, checks: 0, failure: None };
+        let edge = Line {
+            step: Step::Hold(Reg::ZERO),
+            span,
+            loops: 0,
+            checks: 0,
+            failure: None,
+            boundary: None,
+        };
         let back = Step::Branch(Operation::new(Op::Bra, &[], RETURN));
         let (carrier, stow) = match self.own.return_address() {
             Home::Register(register) => (register, Vec::new()),
@@ -51,7 +58,10 @@ impl Expander<'_> {
                 operands.insert(branch.number, branch);
             }
         }
+        let mut boundary = None;
         for (at, line) in routine.lines.iter().enumerate() {
+            let first = self.lines.len();
+            boundary = line.boundary.clone().or(boundary);
             match &line.step {
                 Step::Do(operation) => self.instruction(line, *operation, Step::Do),
                 // Both ends of a pair fetch the same operands, so either can put them back.
@@ -67,6 +77,9 @@ impl Expander<'_> {
                 }
                 Step::Hold(_) => {}
             }
+            if let Some(first) = self.lines.get_mut(first) {
+                first.boundary = boundary.take();
+            }
         }
         if !is_main {
             self.run(&edge, &stow);
@@ -75,7 +88,7 @@ impl Expander<'_> {
     }
 
     fn push(&mut self, like: &Line, step: Step) {
-        self.lines.push(Line { step, failure: None, ..*like });
+        self.lines.push(Line { step, failure: None, boundary: None, ..*like });
     }
 
     fn run(&mut self, like: &Line, operations: &[Operation]) {
@@ -96,7 +109,7 @@ impl Expander<'_> {
         self.run(like, &[Operation::new(Op::Srlx, &[sign, Reg::FRAME], top)]);
         let failure = Some(format!("the call stack is full: `{name}` recurses too deep").into());
         let step = Step::Do(Operation::new(Op::Erase, &[sign], 0));
-        self.lines.push(Line { step, failure, ..*like });
+        self.lines.push(Line { step, failure, boundary: None, ..*like });
         self.undo(like, &bias);
     }
 
@@ -114,7 +127,7 @@ impl Expander<'_> {
             };
         }
         self.run(line, &fetches);
-        self.lines.push(Line { step: step(new), ..line.clone() });
+        self.lines.push(Line { step: step(new), boundary: None, ..line.clone() });
         self.undo(line, &fetches);
     }
 

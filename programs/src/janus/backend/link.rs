@@ -7,8 +7,9 @@ use adiabat_isa::{Architecture, Cell, Instruction, Op, Origin, Procedure, Progra
 use super::allocate::allocate;
 use super::expand::{ENTRY, Expander};
 use super::peephole::simplify;
-use super::{Line, Operation, Routine, Step};
+use super::{Boundary, Line, Operation, Routine, Step};
 use crate::janus::memory_map::Needs;
+use crate::janus::scene::{Pause, Scopes};
 
 /// The code of the routines that main reaches, and the memory that their calls need.
 ///
@@ -17,14 +18,16 @@ pub fn link(
     mut routines: Vec<Routine>,
     machine: &Architecture,
     frame_limit: u64,
-) -> (Program, Needs) {
+) -> (Program, Needs, Scopes) {
     let word = machine.word();
     for routine in &mut routines {
-        routine.lines = simplify(std::mem::take(&mut routine.lines), word);
+        // Statements meet only once registers are allocated, where a debugger can undo the effect.
+        routine.lines = simplify(std::mem::take(&mut routine.lines), word, false);
     }
     let allocations = allocate(&routines, machine.registers());
     let mut needs = Needs::default();
     let mut starts = vec![0; routines.len()];
+    let mut scopes = Scopes::default();
     let mut bodies: Vec<(&Routine, Vec<Line>)> = Vec::new();
     for (index, routine) in routines.iter().enumerate() {
         let Some(own) = &allocations[index] else { continue };
@@ -32,8 +35,18 @@ pub fn link(
         let mut expander =
             Expander { allocations: &allocations, own, word, frame_limit, lines, frame: 0 };
         expander.routine(routine, index == 0);
-        let lines = simplify(expander.lines, word);
+        let lines = simplify(expander.lines, word, true);
         starts[index] = needs.code;
+        let outermost = scopes.add_names(&routine.names, |register| own.home(register));
+        for (address, line) in (needs.code..).zip(&lines) {
+            let Some(Boundary { scope, ahead }) = line.boundary.as_deref() else { continue };
+            let translate = |&operation: &Operation| instruction(operation, machine);
+            let undoing = ahead.iter().rev().filter_map(|operation| operation.inverse());
+            let undo = undoing.map(|operation| translate(&operation)).collect();
+            let (scope, redo) =
+                (scope.map(|at| outermost + at), ahead.iter().map(translate).collect());
+            scopes.pauses.insert(address, Pause { scope, undo, redo });
+        }
         needs.code += lines.len() as u64;
         needs.frames += expander.frame;
         needs.recursion |= own.reentered;
@@ -56,7 +69,7 @@ pub fn link(
         }
         program.labels.insert(label, if start == 0 { 0 } else { start + ENTRY });
     }
-    (program, needs)
+    (program, needs, scopes)
 }
 
 fn append(program: &mut Program, lines: &[Line], starts: &[u64], machine: &Architecture) {
@@ -79,9 +92,7 @@ fn append(program: &mut Program, lines: &[Line], starts: &[u64], machine: &Archi
             }
             Step::Hold(_) => unreachable!("expansion drops every hold"),
         };
-        let registers = operation.registers.map(|register| register.0 as u8);
-        let number = machine.word().wrap(operation.number);
-        let instruction = Instruction::new(operation.op, &registers, number);
+        let instruction = instruction(operation, machine);
         debug_assert_eq!(machine.check(&instruction), Ok(()), "{instruction:?}");
         program.cells.push(Cell::Code(instruction));
         program.origins.push(Origin { file: line.span.file, line: line.span.line });
@@ -89,4 +100,9 @@ fn append(program: &mut Program, lines: &[Line], starts: &[u64], machine: &Archi
             program.fault_messages.insert(address, failure.to_string());
         }
     }
+}
+
+fn instruction(operation: Operation, machine: &Architecture) -> Instruction {
+    let registers = operation.registers.map(|register| register.0 as u8);
+    Instruction::new(operation.op, &registers, machine.word().wrap(operation.number))
 }

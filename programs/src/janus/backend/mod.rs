@@ -12,8 +12,10 @@ use std::rc::Rc;
 
 use adiabat_isa::Op;
 
+pub use allocate::Home;
 pub use link::link;
 
+use super::scene::Named;
 use super::syntax::Span;
 
 /// The fewest registers that a machine can have.
@@ -101,6 +103,17 @@ pub struct Line {
     pub checks: u8,
     /// What a fault here means.
     pub failure: Option<Rc<str>>,
+    /// Present if it follows the start or the end of a statement.
+    pub boundary: Option<Box<Boundary>>,
+}
+
+/// A point between statements, where every variable is at home.
+#[derive(Clone, Debug, Default)]
+pub struct Boundary {
+    /// The innermost of [`Routine::names`] that is in scope.
+    pub scope: Option<usize>,
+    /// The later instructions that were folded into earlier ones, and so have already acted.
+    pub ahead: Vec<Operation>,
 }
 
 /// One compiled form of a procedure. The first is main.
@@ -117,4 +130,6 @@ pub struct Routine {
     /// How many local stacks it can have open.
     pub stacks: u64,
     pub lines: Vec<Line>,
+    /// Its variables, for the debugger.
+    pub names: Vec<Named<Reg>>,
 }

@@ -2,22 +2,37 @@
 
 use adiabat_isa::{Op, Operand, Word};
 
-use super::{Line, Operation, Step};
+use super::{Boundary, Line, Operation, Step};
 
 /// How far back to look for a partner, past instructions that do not interfere.
 const WINDOW: usize = 16;
 
-pub fn simplify(lines: Vec<Line>, word: Word) -> Vec<Line> {
+/// With `across`, instructions of different statements meet too.
+pub fn simplify(lines: Vec<Line>, word: Word, across: bool) -> Vec<Line> {
     let mut kept: Vec<Line> = Vec::with_capacity(lines.len());
+    // A boundary waits here for a line that stays.
+    let mut boundary: Option<Box<Boundary>> = None;
     for mut line in lines {
+        boundary = line.boundary.take().or(boundary);
         if let Step::Do(operation) = &mut line.step {
             let Some(normal) = normalise(*operation, word) else { continue };
             *operation = normal;
-            if absorb(&mut kept, normal, word) {
+            let reachable = if across || boundary.is_none() { &kept[..] } else { &[] };
+            if let Some((at, combined)) = partner(reachable, normal, across) {
+                let passed = kept[at + 1..].iter_mut().map(|line| &mut line.boundary);
+                passed.chain([&mut boundary]).flatten().for_each(|x| x.ahead.push(normal));
+                match normalise(combined, word) {
+                    Some(combined) => kept[at].step = Step::Do(combined),
+                    None => {
+                        let orphan = kept.remove(at).boundary;
+                        let heir = kept.get_mut(at).map_or(&mut boundary, |x| &mut x.boundary);
+                        *heir = heir.take().or(orphan);
+                    }
+                }
                 continue;
             }
         }
-        kept.push(line);
+        kept.push(Line { boundary: boundary.take(), ..line });
     }
     kept
 }
@@ -44,26 +59,23 @@ fn addend(operation: Operation) -> Option<u64> {
     }
 }
 
-/// Folds `later` into an earlier instruction, if there is one that it can reach.
-fn absorb(kept: &mut Vec<Line>, later: Operation, word: Word) -> bool {
-    for at in (kept.len().saturating_sub(WINDOW)..kept.len()).rev() {
-        let earlier = match kept[at].step {
-            Step::Do(earlier) => earlier,
-            Step::Hold(_) => continue,
-            Step::Branch(_) | Step::Call { .. } => return false,
-        };
-        if let Some(combined) = combine(earlier, later) {
-            match normalise(combined, word) {
-                Some(combined) => kept[at].step = Step::Do(combined),
-                None => drop(kept.remove(at)),
-            }
-            return true;
+/// An earlier instruction that `later` can reach and be folded into, and what the two become.
+fn partner(kept: &[Line], later: Operation, across: bool) -> Option<(usize, Operation)> {
+    for (at, line) in kept.iter().enumerate().rev().take(WINDOW) {
+        match line.step {
+            Step::Do(earlier) => match combine(earlier, later) {
+                Some(combined) => return Some((at, combined)),
+                None if interfere(earlier, later) => return None,
+                None => {}
+            },
+            Step::Hold(_) => {}
+            Step::Branch(_) | Step::Call { .. } => return None,
         }
-        if interfere(earlier, later) {
-            return false;
+        if line.boundary.is_some() && !across {
+            return None;
         }
     }
-    false
+    None
 }
 
 /// One instruction that does the work of both.

@@ -7,7 +7,7 @@ use adiabat_isa::{Op, Word};
 
 use super::scope::{HEAP_CLASS, Scope, Variable};
 use super::{Form, Generator, Mode};
-use crate::janus::backend::{Line, Operation, Reg, Routine, Step};
+use crate::janus::backend::{Boundary, Line, Operation, Reg, Routine, Step};
 use crate::janus::diagnostic::Problem;
 use crate::janus::syntax::{Expr, Procedure, Span, Unary};
 
@@ -32,6 +32,8 @@ pub struct Builder<'g, 'a> {
     check_depth: u8,
     pairs: u64,
     lines: Vec<Line>,
+    /// Waits for the next line.
+    boundary: Option<Box<Boundary>>,
 }
 
 impl<'g, 'a> Builder<'g, 'a> {
@@ -56,6 +58,7 @@ impl<'g, 'a> Builder<'g, 'a> {
             check_depth: 0,
             pairs: 0,
             lines: Vec::new(),
+            boundary: None,
         }
     }
 
@@ -68,8 +71,8 @@ impl<'g, 'a> Builder<'g, 'a> {
             suffix(self.mode.backward, "_inverse"),
         ];
         let (label, span) = (label.concat(), self.source.span);
-        let Self { registers, stacks, lines, .. } = self;
-        Routine { name, label, span, parameters, registers, stacks, lines }
+        let Self { registers, stacks, lines, scope, .. } = self;
+        Routine { name, label, span, parameters, registers, stacks, lines, names: scope.names }
     }
 
     pub fn fresh(&mut self) -> Reg {
@@ -90,7 +93,16 @@ impl<'g, 'a> Builder<'g, 'a> {
     pub fn push(&mut self, step: Step) {
         self.shared.work += 1;
         let Self { span, loops, check_depth: checks, .. } = *self;
-        self.lines.push(Line { step, span, loops, checks, failure: None });
+        let boundary = self.boundary.take();
+        self.lines.push(Line { step, span, loops, checks, failure: None, boundary });
+    }
+
+    /// Notes that a statement starts or ends here, unless the compiler made that statement up.
+    pub fn note_boundary(&mut self, statement: Span) {
+        if statement != self.span && !self.is_runtime {
+            self.boundary =
+                Some(Box::new(Boundary { scope: self.scope.innermost, ahead: Vec::new() }));
+        }
     }
 
     pub fn emit(&mut self, op: Op, registers: &[Reg], number: u64) {
@@ -133,7 +145,7 @@ impl<'g, 'a> Builder<'g, 'a> {
                 hold @ Step::Hold(_) => hold,
             };
             self.shared.work += 1;
-            self.lines.push(Line { step, ..line });
+            self.lines.push(Line { step, boundary: self.boundary.take(), ..line });
         }
     }
 

@@ -7,6 +7,7 @@ use crate::janus::arithmetic::{Number, evaluate};
 use crate::janus::backend::Reg;
 use crate::janus::effects::Effects;
 use crate::janus::memory_map::Region;
+use crate::janus::scene::{Named, Site, Sum};
 use crate::janus::syntax::{Expr, ExprKind, Name, Query, Span, Type};
 
 /// Cells of different classes never coincide. This class is the heap's in every routine.
@@ -104,6 +105,23 @@ impl Variable {
         }
     }
 
+    /// What a debugger needs in order to find it.
+    fn named(&self, name: &str, outer: Option<usize>) -> Named<Reg> {
+        let sum = |operand| match operand {
+            Operand::Constant(constant) => Sum { constant, terms: Vec::new() },
+            Operand::Register(register) => Sum { constant: 0, terms: vec![register] },
+        };
+        let site = match &self.home {
+            Home::Constant(number) => Site::Constant(number.bits),
+            Home::Register(register) => Site::Held(*register),
+            Home::Memory(Storage { address, levels, .. }) => Site::Stored {
+                start: Sum { constant: address.offset, terms: address.terms.clone() },
+                levels: levels.iter().map(|level| [level.size, level.shift].map(sum)).collect(),
+            },
+        };
+        Named { name: name.to_owned(), ty: self.ty, site, outer }
+    }
+
     /// Its type, as messages write it.
     pub fn kind(&self) -> String {
         format!("`{}{}`", self.ty, "[]".repeat(self.levels().len()))
@@ -115,6 +133,9 @@ pub struct Scope {
     /// For each name, the variables that have it, innermost last.
     variables: HashMap<Name, Vec<Variable>>,
     hidden: u32,
+    /// Every variable that the program has declared so far, and the latest that is still in scope.
+    pub names: Vec<Named<Reg>>,
+    pub innermost: Option<usize>,
 }
 
 impl Scope {
@@ -124,11 +145,18 @@ impl Scope {
 
     pub fn remove(&mut self, name: &str) {
         self.variables.get_mut(name).and_then(Vec::pop);
+        if let Some(latest) = self.innermost.map(|at| &self.names[at]).filter(|x| x.name == name) {
+            self.innermost = latest.outer;
+        }
     }
 }
 
 impl Builder<'_, '_> {
     pub fn declare(&mut self, name: &Name, variable: Variable) {
+        if !name.starts_with('$') && !self.is_runtime {
+            let outer = self.scope.innermost.replace(self.scope.names.len());
+            self.scope.names.push(variable.named(name, outer));
+        }
         self.scope.variables.entry(name.clone()).or_default().push(variable);
     }
 

@@ -22,7 +22,9 @@ impl Builder<'_, '_> {
         let backward = self.mode.backward;
         let mut each = |statement: &Statement| {
             if self.shared.proceed(statement.span) {
+                self.note_boundary(statement.span);
                 self.at(statement.span, |this| this.statement(&statement.kind));
+                self.note_boundary(statement.span);
             }
         };
         match backward {
