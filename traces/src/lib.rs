@@ -29,8 +29,10 @@ mod inspect;
 mod plot;
 pub mod quantity;
 mod record;
+mod report;
 mod saif;
 mod store;
+mod wave;
 
 pub use energy::*;
 pub use error::TraceError;
@@ -38,5 +40,7 @@ pub use header::*;
 pub use inspect::*;
 pub use plot::*;
 pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};
+pub use report::{FinishedReport, Report};
 pub use saif::{LineActivity, Saif};
 pub use store::*;
+pub use wave::{Probes, Signal, WaveWriter};

@@ -53,13 +53,14 @@ pub fn pipeline_diagram(header: &Header, batch: &Batch) -> String {
         let number = instruction(slot).map(|at| at.line.to_string()).unwrap_or_default();
         let text = instruction(slot).map_or("-", |at| &at.text);
         let ahead = entry.checked_sub(1).map_or(Slot::EMPTY, |ahead| batch.fetched[ahead]);
-        let notes = notes(source, slot, ahead);
+        let notes = slot_notes(source, slot, ahead);
         diagram += &line([&pc, &number, text, &stairs, &cycle, &toggles, &bits, &energy, &notes]);
     }
     diagram
 }
 
-fn notes(source: &SourceMap, slot: Slot, ahead: Slot) -> String {
+/// Whether `slot` stalls, runs backward, or takes operands from the slot `ahead` of it.
+pub fn slot_notes(source: &SourceMap, slot: Slot, ahead: Slot) -> String {
     let registers = |slot: Slot| {
         let instruction = slot.address().and_then(|address| source.instruction(address));
         instruction.map_or(&[][..], |instruction| &instruction.registers)

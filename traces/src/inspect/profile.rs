@@ -80,6 +80,11 @@ impl Profile {
         &self.totals
     }
 
+    /// The counts that were charged to each address, in no order.
+    pub(crate) fn by_address(&self) -> impl Iterator<Item = (u32, &Totals)> {
+        self.positions.iter().map(|(&address, &position)| (address, &self.by_address[position]))
+    }
+
     /// The entries of `grouping`, the costliest first.
     pub fn entries(&self, header: &Header, grouping: Grouping) -> Vec<Entry> {
         let mut entries: Vec<Entry> = if grouping == Grouping::Unit {

@@ -1,0 +1,199 @@
+//! The HTML report: one file that works offline, for one run or for two side by side.
+
+mod bins;
+mod document;
+mod pages;
+
+use crate::{
+    Batch, Ending, Header, Prices, Profile, Rows, Selection, Sink, Totals, TraceError, TraceReader,
+};
+use bins::{Bins, Cycle};
+use pages::Pages;
+
+/// A report gives up detail to stay below this size.
+const MAX_BYTES: usize = 9_500_000;
+
+const TEMPLATE: &str = include_str!("page/report.html");
+const STYLE: &str = concat!(include_str!("uplot/uPlot.min.css"), include_str!("page/report.css"));
+const SCRIPT: &str = concat!(
+    "/* uPlot:\n",
+    include_str!("uplot/LICENSE"),
+    "*/\n",
+    include_str!("uplot/uPlot.iife.min.js"),
+    include_str!("page/text.js"),
+    include_str!("page/run.js"),
+    include_str!("page/charts.js"),
+    include_str!("page/timeline.js"),
+    include_str!("page/pipeline.js"),
+    include_str!("page/source.js"),
+    include_str!("page/figures.js"),
+    include_str!("page/frequency.js"),
+    include_str!("page/main.js"),
+);
+
+/// Meters whose counts cost the same, and so need not be kept apart.
+#[derive(Clone, Debug, serde::Serialize)]
+struct Column {
+    joules: f64,
+    bits: f64,
+    #[serde(skip)]
+    meters: Vec<usize>,
+}
+
+/// What a report keeps of one run. As a [`Sink`] it takes a run of any length in bounded memory.
+///
+/// ```
+/// use adiabat_traces::{Batch, Ending, Header, Report, Sink, Slot, Status};
+///
+/// let mut cycles = Batch::new(0, 0);
+/// cycles.push(Slot::new(0, false, false), &[], &[]);
+/// let mut report = Report::new(&Header::default());
+/// report.record(&cycles)?;
+/// let ending = Ending { status: Status::Limit, cycles: 1, instructions: 0, fault: None };
+/// assert!(report.finish(&ending).html(None).starts_with("<!doctype html>"));
+/// # Ok::<(), adiabat_traces::TraceError>(())
+/// ```
+#[derive(Debug)]
+pub struct Report {
+    header: Header,
+    window: std::ops::Range<u64>,
+    first_cycle: Option<u64>,
+    cycles_per_row: u64,
+    /// What a cycle switches whatever the data. Leakage, which would drown the rest, is kept apart.
+    joules_per_cycle: f64,
+    toggles: Vec<Column>,
+    erasures: Vec<Column>,
+    profile: Profile,
+    bins: Bins,
+    pages: Pages,
+}
+
+/// A [`Report`] whose run has ended.
+#[derive(Debug)]
+pub struct FinishedReport {
+    report: Report,
+    ending: Ending,
+}
+
+impl Report {
+    /// A report on every cycle that it is given.
+    pub fn new(header: &Header) -> Self {
+        let (prices, zero) = (Prices::new(header), Totals::new(header));
+        let price = |count: &dyn Fn(&mut Totals) -> &mut u64| {
+            let mut one = zero.clone();
+            *count(&mut one) = 1;
+            let energy = prices.energy(&one);
+            (energy.total_joules, energy.landauer_bits)
+        };
+        let toggles = (0..zero.toggles.len()).map(|at| price(&|one| &mut one.toggles[at]));
+        let erasures = (0..zero.erasures.len()).map(|at| price(&|one| &mut one.erasures[at]));
+        Self {
+            header: header.clone(),
+            window: Selection::default().window,
+            first_cycle: None,
+            cycles_per_row: 1,
+            joules_per_cycle: prices.energy(&Totals { cycles: 1, ..zero.clone() }).switching_joules,
+            toggles: columns(toggles, 0),
+            erasures: columns(erasures, zero.toggles.len()),
+            profile: Profile::new(header),
+            bins: Bins::default(),
+            pages: Pages::default(),
+        }
+    }
+
+    /// Leaves out the cycles outside `window`.
+    pub fn window(self, window: std::ops::Range<u64>) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Reads the rest of a stored trace.
+    pub fn read(reader: &mut TraceReader) -> Result<FinishedReport, TraceError> {
+        let mut report = Self::new(reader.header());
+        report.cycles_per_row = reader.cycles_per_row();
+        while let Some(rows) = reader.next_rows()? {
+            report.add(rows);
+        }
+        Ok(report.finish(reader.ending()))
+    }
+
+    /// Ends the run.
+    pub fn finish(mut self, ending: &Ending) -> FinishedReport {
+        self.pages.finish();
+        FinishedReport { report: self, ending: ending.clone() }
+    }
+
+    fn add(&mut self, rows: Rows) {
+        if rows.is_empty() {
+            return;
+        }
+        self.first_cycle.get_or_insert(rows.cycle(0));
+        self.profile.add(rows);
+        let count = |column: &Column| {
+            let mut counts = Vec::new();
+            rows.count(&column.meters, &mut counts);
+            counts
+        };
+        let toggles: Vec<Vec<u64>> = self.toggles.iter().map(count).collect();
+        let erasures: Vec<Vec<u64>> = self.erasures.iter().map(count).collect();
+        for row in 0..rows.len() {
+            let sum = |columns: &[Column], counts: &[Vec<u64>], price: fn(&Column) -> f64| {
+                let terms = columns.iter().zip(counts);
+                terms.fold(0.0, |sum, (column, counts)| sum + price(column) * counts[row] as f64)
+            };
+            let (span, switching) = (rows.span(row), sum(&self.toggles, &toggles, |c| c.joules));
+            self.bins.add(&Cycle {
+                number: rows.cycle(row),
+                span,
+                pc: rows.pc(row),
+                reversible_joules: self.joules_per_cycle * span as f64 + switching,
+                erasing_joules: sum(&self.erasures, &erasures, |column| column.joules),
+                bits: sum(&self.erasures, &erasures, |column| column.bits),
+            });
+        }
+        if let Rows::Cycles(batch) = rows {
+            self.pages.add(batch, &toggles, &erasures);
+        }
+    }
+}
+
+impl Sink for Report {
+    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
+        match batch.rows_in(&self.window).len() == batch.len() {
+            true => self.add(Rows::Cycles(batch)),
+            false => self.add(Rows::Cycles(&batch.window(&self.window))),
+        }
+        Ok(())
+    }
+}
+
+impl FinishedReport {
+    /// The page for this run, or for this run beside `other`.
+    pub fn html(&self, other: Option<&Self>) -> String {
+        let runs: Vec<&Self> = [self].into_iter().chain(other).collect();
+        let names: Vec<&str> = runs.iter().map(|run| run.report.header.program.as_str()).collect();
+        let title = escape(&names.join(" and "));
+        let spare = MAX_BYTES.saturating_sub(page(&title, &document::json(&runs, 0)).len());
+        page(&title, &document::json(&runs, spare / runs.len()))
+    }
+}
+
+fn columns(prices: impl Iterator<Item = (f64, f64)>, first_meter: usize) -> Vec<Column> {
+    let mut columns: Vec<Column> = Vec::new();
+    for (meter, (joules, bits)) in (first_meter..).zip(prices) {
+        match columns.iter_mut().find(|column| (column.joules, column.bits) == (joules, bits)) {
+            Some(column) => column.meters.push(meter),
+            None => columns.push(Column { joules, bits, meters: vec![meter] }),
+        }
+    }
+    columns
+}
+
+/// Fills the template's four gaps in one pass, so that no text can pose as a gap.
+fn page(title: &str, json: &str) -> String {
+    let fillings = [title, STYLE, json, SCRIPT, ""];
+    TEMPLATE.split("{{}}").zip(fillings).flat_map(<[&str; 2]>::from).collect()
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

@@ -1,0 +1,294 @@
+// One run's data: its instructions, its bins, and the pages of single cycles.
+
+/** How many fetches come before the first of a page; also the stages after Fetch. */
+const HISTORY = 4;
+/** The stages that a cycle may be charged to, by preference: Execute, Read, Write, Fetch, Un-fetch. */
+const CHARGED_STAGES = [2, 1, 3, 0, 4];
+/** A view of more cycles than this is drawn from the bins alone. */
+const MOST_UNPACKED_CYCLES = 1 << 20;
+const MOST_CACHED_PAGES = 256;
+const BIN_FIELDS = /** @type {const} */ (
+  ["reversible", "erasing", "bits", "low", "high", "peakBits", "peakJoules", "peakCycle", "peakPc"]);
+
+/** @typedef {Record<typeof BIN_FIELDS[number], Float64Array>} Bins */
+/** @typedef {{address: number, stall: boolean, backward: boolean}} Slot */
+/** @typedef {{text: string, file: number, line: number, registers: number[]}} Instruction */
+/**
+ * Where `toggles` is null, `joules` holds the bin's mean for all but the erasures.
+ * @typedef {{fetched: Int32Array, bits: Float64Array, joules: Float64Array, toggles: Float64Array | null}} Page
+ */
+/**
+ * What is known of one cycle. Only here do joules include leakage.
+ * @typedef {{cycle: number, pc: number | null, bits: number | null, joules: number | null, toggles: number | null}} Cycle
+ */
+/**
+ * Consecutive cycles that are drawn as one. `exact` is false if means stand in for some of them.
+ * @typedef {{from: number, to: number, joules: number, low: number, high: number, bits: number,
+ *   peakBits: number, peakJoules: number, peakCycle: number, exact: boolean}} Step
+ */
+
+/** @param {string} packed */
+async function unpack(packed) {
+  const text = atob(packed);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new DecompressionStream("deflate");
+  const writer = stream.writable.getWriter();
+  writer.write(bytes).then(() => writer.close());
+  return new Response(stream.readable).arrayBuffer();
+}
+
+/**
+ * Gives a function that reads one number after another.
+ * @param {string} packed
+ */
+async function varints(packed) {
+  const bytes = new Uint8Array(await unpack(packed));
+  let at = 0;
+  return () => {
+    let [value, scale] = [0, 1];
+    for (; bytes[at] >= 128; scale *= 128) value += (bytes[at++] - 128) * scale;
+    return value + bytes[at++] * scale;
+  };
+}
+
+class Run {
+  /** @param {RunData} data */
+  static async load(data) {
+    const [code, doubles] = await Promise.all([unpack(data.code), unpack(data.bins)]);
+    const length = doubles.byteLength / 8 / BIN_FIELDS.length;
+    const columns = BIN_FIELDS.map((name, at) => [name, new Float64Array(doubles, 8 * at * length, length)]);
+    return new Run(data, JSON.parse(new TextDecoder().decode(code)), Object.fromEntries(columns));
+  }
+
+  /**
+   * @param {RunData} data
+   * @param {CodeRow[]} code
+   * @param {Bins} bins
+   */
+  constructor(data, code, bins) {
+    this.data = data;
+    this.code = code;
+    this.bins = bins;
+    this.start = data.first_cycle;
+    this.end = data.first_cycle + data.cycles;
+    this.leakage = data.energy.leakage_joules / (data.cycles || 1);
+    this.summed = data.cycles_per_row > 1;
+    /** @type {Map<number, Instruction>} */
+    this.instructions = new Map(code.map(([address, text, file, line, registers]) =>
+      [address, { text, file, line, registers }]));
+    /** @type {Map<number, Promise<Page>>} */
+    this.pages = new Map();
+  }
+
+  /** @param {number} cycle */
+  binOf(cycle) {
+    return Math.floor((cycle - this.start) / this.data.bin_cycles);
+  }
+
+  /**
+   * @param {number} bin
+   * @returns {Step}
+   */
+  binStep(bin) {
+    const { bins, data } = this;
+    const from = this.start + bin * data.bin_cycles;
+    return {
+      from, to: Math.min(from + data.bin_cycles, this.end), exact: true,
+      joules: bins.reversible[bin] + bins.erasing[bin], low: bins.low[bin], high: bins.high[bin],
+      bits: bins.bits[bin], peakBits: bins.peakBits[bin], peakJoules: bins.peakJoules[bin],
+      peakCycle: bins.peakCycle[bin],
+    };
+  }
+
+  /**
+   * The page that holds `cycle`, if it was kept, and the cycle's row in it.
+   * @param {number} cycle
+   * @returns {Promise<[Page | null, number]>}
+   */
+  async locate(cycle) {
+    const number = Math.floor((cycle - this.start) / this.data.page_cycles);
+    const row = (cycle - this.start) % this.data.page_cycles;
+    if (cycle >= this.end || !(number in this.data.flow_pages)) return [null, row];
+    if (this.pages.size > MOST_CACHED_PAGES) this.pages.clear();
+    const page = this.pages.get(number) ?? this.readPage(number);
+    this.pages.set(number, page);
+    return [await page, row];
+  }
+
+  /**
+   * @param {number} number
+   * @returns {Promise<Page>}
+   */
+  async readPage(number) {
+    const { data } = this;
+    const first = this.start + number * data.page_cycles;
+    const length = Math.min(data.page_cycles, this.end - first);
+    const [bits, joules, toggles] = [0, 0, 0].map(() => new Float64Array(length));
+    const flow = await varints(data.flow_pages[number]);
+    const fetched = new Int32Array(HISTORY + length);
+    for (let [at, last] = [0, 0]; at < fetched.length; at++) {
+      const step = flow();
+      fetched[at] = last += (step >>> 1) ^ -(step & 1);
+    }
+    for (const column of data.erasure_columns) {
+      for (let row = 0; row < length; row++) {
+        const gates = flow();
+        bits[row] += gates * column.bits;
+        joules[row] += gates * column.joules;
+      }
+    }
+    if (!(number in data.toggle_pages)) {
+      for (let row = 0; row < length; row++) {
+        const bin = this.binOf(first + row);
+        const cycles = Math.min(data.bin_cycles, data.cycles - bin * data.bin_cycles);
+        joules[row] += this.bins.reversible[bin] / cycles;
+      }
+      return { fetched, bits, joules, toggles: null };
+    }
+    const next = await varints(data.toggle_pages[number]);
+    for (const column of data.toggle_columns) {
+      for (let row = 0; row < length; row++) {
+        const lines = next();
+        toggles[row] += lines;
+        joules[row] += lines * column.joules;
+      }
+    }
+    return { fetched, bits, joules: joules.map((value) => value + data.joules_per_cycle), toggles };
+  }
+
+  /**
+   * What `cycle` fetched: null for nothing, and undefined if that was not kept.
+   * @param {number} cycle
+   */
+  async fetchedIn(cycle) {
+    for (const holder of [cycle, Math.min(cycle + HISTORY, this.end - 1)]) {
+      const [page, row] = await this.locate(holder);
+      if (page && cycle < this.end) return slotOf(page.fetched[row + HISTORY - (holder - cycle)]);
+    }
+    return undefined;
+  }
+
+  /**
+   * @param {number} cycle
+   * @returns {Promise<Cycle>}
+   */
+  async cycle(cycle) {
+    const [[page, row], bin, { bins }] = [await this.locate(cycle), this.binOf(cycle), this];
+    const isPeak = bins.peakCycle[bin] === cycle;
+    const peakJoules = isPeak ? bins.peakJoules[bin] + this.leakage : null;
+    if (!page) {
+      const bits = isPeak ? bins.peakBits[bin] : bins.bits[bin] === 0 ? 0 : null;
+      return { cycle, pc: isPeak ? bins.peakPc[bin] : null, bits, joules: peakJoules, toggles: null };
+    }
+    const slots = CHARGED_STAGES.map((stage) => slotOf(page.fetched[row + HISTORY - stage]));
+    return {
+      cycle, pc: slots.find(Boolean)?.address ?? null, bits: page.bits[row],
+      joules: page.toggles ? page.joules[row] + this.leakage : peakJoules, toggles: page.toggles?.[row] ?? null,
+    };
+  }
+
+  /**
+   * The cycles from `from` to `to`, in about `most` steps or fewer.
+   * @param {number} from
+   * @param {number} to
+   * @param {number} most
+   */
+  async steps(from, to, most) {
+    const { bin_cycles: binCycles, page_cycles: pageCycles, cycles_per_row: perRow } = this.data;
+    const isCoarse = this.summed || to - from > MOST_UNPACKED_CYCLES || (to - from) / most >= binCycles;
+    const grain = isCoarse ? binCycles : perRow;
+    const size = grain * Math.ceil((to - from) / most / grain);
+    /** @type {Step[]} */
+    const steps = [];
+    /** @param {Step} next */
+    const add = (next) => {
+      const last = steps.at(-1);
+      if (last && (next.from - this.start) % size !== 0 && last.to - last.from < size) absorb(last, next);
+      else steps.push(next);
+    };
+    const stop = Math.min(this.end, this.start + Math.ceil((to - this.start) / size) * size);
+    for (let cycle = from - ((from - this.start) % size); cycle < stop;) {
+      const [page, first] = isCoarse ? [null, 0] : await this.locate(cycle);
+      if (page) {
+        const rows = Math.min(pageCycles, first + stop - cycle);
+        for (let row = first; row < rows; row++) add(cycleStep(page, row, cycle++));
+      } else {
+        const next = isCoarse ? stop : Math.min(stop, cycle - ((cycle - this.start) % pageCycles) + pageCycles);
+        for (; cycle < next; cycle = steps.at(-1)?.to ?? stop) {
+          const bin = this.binStep(this.binOf(cycle));
+          add({ ...(isCoarse ? bin : partOf(bin, cycle, next)), exact: isCoarse });
+        }
+      }
+    }
+    return steps;
+  }
+
+  /**
+   * The nearest cycle after `cycle`, or with a direction of -1 before it, that is known to erase.
+   * @param {number} cycle
+   * @param {number} direction
+   */
+  async nextErasure(cycle, direction) {
+    const { bins } = this;
+    for (let bin = this.binOf(cycle); bin >= 0 && bin < bins.bits.length; bin += direction) {
+      if (bins.bits[bin] === 0) continue;
+      const { from, to, peakCycle } = this.binStep(bin);
+      let at = direction > 0 ? Math.max(from, cycle + 1) : Math.min(to, cycle) - 1;
+      for (; at >= from && at < to; at += direction) {
+        const [page, row] = await this.locate(at);
+        if (!page) break;
+        if (page.bits[row] > 0) return at;
+      }
+      if ((peakCycle - cycle) * direction > 0) return peakCycle;
+    }
+    return null;
+  }
+}
+
+/**
+ * @param {number} key
+ * @returns {Slot | null}
+ */
+function slotOf(key) {
+  return key === 0 ? null : { address: key >>> 3, stall: (key & 2) !== 0, backward: (key & 4) !== 0 };
+}
+
+/** @type {(page: Page, row: number, cycle: number) => Step} */
+function cycleStep(page, row, cycle) {
+  const [joules, bits] = [page.joules[row], page.bits[row]];
+  return {
+    from: cycle, to: cycle + 1, joules, low: joules, high: joules, bits,
+    peakBits: bits, peakJoules: joules, peakCycle: cycle, exact: page.toggles !== null,
+  };
+}
+
+/**
+ * The part of a bin that lies between two cycles, at the bin's mean.
+ * @type {(bin: Step, least: number, most: number) => Step}
+ */
+function partOf(bin, least, most) {
+  const [from, to] = [Math.max(bin.from, least), Math.min(bin.to, most)];
+  const share = (to - from) / (bin.to - bin.from);
+  return { ...bin, from, to, joules: bin.joules * share, bits: bin.bits * share };
+}
+
+/** @type {(step: Step, next: Step) => void} */
+function absorb(step, next) {
+  if (outweighs(next, step)) {
+    step.peakBits = next.peakBits;
+    step.peakJoules = next.peakJoules;
+    step.peakCycle = next.peakCycle;
+  }
+  step.to = next.to;
+  step.joules += next.joules;
+  step.bits += next.bits;
+  step.low = Math.min(step.low, next.low);
+  step.high = Math.max(step.high, next.high);
+  step.exact &&= next.exact;
+}
+
+/** @type {(step: Step, other: Step) => boolean} */
+function outweighs(step, other) {
+  return step.peakBits > other.peakBits || (step.peakBits === other.peakBits && step.peakJoules > other.peakJoules);
+}

@@ -1,0 +1,82 @@
+// The data that document.rs writes. "Packed" text is zlib in base64.
+
+type Chart = import("uplot");
+type ChartOptions = import("uplot").Options;
+type ChartAxis = import("uplot").Axis;
+
+interface Energy {
+  landauer_bits: number;
+  landauer_joules: number;
+  toggles: number;
+  switching_joules: number;
+  leakage_joules: number;
+  erasure_joules: number;
+  total_joules: number;
+  cmos_joules: number;
+}
+
+interface Entry extends Energy {
+  name: string;
+  cycles: number;
+}
+
+interface CurvePoint extends Energy {
+  frequency_hertz: number;
+}
+
+/** The price of one count. */
+interface Column {
+  joules: number;
+  bits: number;
+}
+
+interface RunData {
+  program: string;
+  machine: string;
+  word_bits: number;
+  technology: string;
+  frequency_hertz: number;
+  temperature_kelvin: number;
+  fastest_hertz: number | null;
+  ending: { status: string; cycles: number; instructions: number; fault: string | null };
+  first_cycle: number;
+  cycles: number;
+  cycles_per_row: number;
+  energy: Energy;
+  units: Entry[];
+  procedures: Entry[];
+  files: { name: string; text: string }[];
+  /** Packed JSON: a list of `CodeRow`. */
+  code: string;
+  bin_cycles: number;
+  /** Packed columns of doubles. Like the prices below, they leave out leakage. */
+  bins: string;
+  joules_per_cycle: number;
+  toggle_columns: Column[];
+  erasure_columns: Column[];
+  page_cycles: number;
+  /** Packed varints, by page: zigzag steps between fetches, then each erasure column. */
+  flow_pages: Record<number, string>;
+  /** Packed varints, by page: each toggle column. */
+  toggle_pages: Record<number, string>;
+  curve: CurvePoint[];
+  least: CurvePoint | null;
+}
+
+type CodeRow = [
+  address: number, text: string, file: number, line: number, registers: number[],
+  cycles: number, joules: number, bits: number,
+];
+
+interface Band {
+  from_hertz: number | null;
+  to_hertz: number | null;
+}
+
+interface ReportData {
+  version: number;
+  generator: string;
+  runs: RunData[];
+  /** For each of two runs, where it costs less than the other. */
+  cheaper: Band[][];
+}
