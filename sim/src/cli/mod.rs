@@ -6,6 +6,7 @@ mod circuit;
 mod compile;
 mod completions;
 mod cost;
+mod debug;
 mod disasm;
 mod energy;
 mod examples;
@@ -49,6 +50,7 @@ pub enum Command {
     Examples(examples::Args),
     Sweep(sweep::Args),
     Paper(paper::Args),
+    Debug(debug::Args),
     Trace(trace::Args),
     Energy(energy::Args),
     Tech(tech::Args),
@@ -68,6 +70,7 @@ impl Command {
             Self::Examples(args) => args.run(out),
             Self::Sweep(args) => args.run(out),
             Self::Paper(args) => args.run(out),
+            Self::Debug(args) => args.run(out),
             Self::Trace(args) => args.run(out),
             Self::Energy(args) => args.run(out),
             Self::Tech(args) => args.run(out),

@@ -122,6 +122,25 @@ impl ProgramArgs {
     }
 }
 
+/// What the program reads.
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// The words for READ: a list such as 3,1,4, or @FILE
+    #[arg(long, value_name = "WORDS|@FILE", allow_hyphen_values = true)]
+    input: Option<String>,
+}
+
+impl InputArgs {
+    pub fn words(&self, word: adiabat_isa::Word) -> Result<Vec<u64>> {
+        let given = self.input.as_deref().unwrap_or_default();
+        let text = match given.strip_prefix('@') {
+            Some(path) => text::read(path)?,
+            None => text::Text::new("--input", given),
+        };
+        Ok(adiabat::parse_words(&text, word)?)
+    }
+}
+
 pub fn parse_setting(setting: &str) -> std::result::Result<(String, String), &'static str> {
     let (name, value) = setting.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))

@@ -109,7 +109,7 @@ impl<'a> Processor<'a> {
     }
 
     /// How the run has ended, if the pipeline has drained.
-    pub(super) fn ending(&self) -> Option<Step> {
+    pub(crate) fn ending(&self) -> Option<Step> {
         if self.cycle == 0 || self.slots != [Slot::EMPTY; Batch::HISTORY] {
             return None;
         }

@@ -2,7 +2,7 @@
 //!
 //! Only what left the machine is kept: the inputs of erasing gates, and the output.
 
-use adiabat_circuits::Violation;
+use adiabat_circuits::{Tally, Violation};
 use adiabat_isa::ConsoleMark;
 use adiabat_traces::{Batch, Slot};
 
@@ -49,8 +49,18 @@ impl Processor<'_> {
 
     /// What the last cycle's erasing gates were given, if it had any and that was kept.
     pub fn erased(&self) -> &[Erased] {
-        let erased: &[Erased] = self.keepsakes.as_ref().map_or(&[], |kept| &kept.erased);
+        let erased = self.kept();
         &erased[erased.partition_point(|gate| gate.cycle + 1 < self.cycle)..]
+    }
+
+    /// Everything that is kept of erased bits, the oldest first.
+    pub fn kept(&self) -> &[Erased] {
+        self.keepsakes.as_ref().map_or(&[], |kept| &kept.erased)
+    }
+
+    /// Lets go of the erased bits, so that no erasing cycle so far can be undone.
+    pub fn forget_erased(&mut self) {
+        self.forget_erased_from(0);
     }
 
     /// Undoes the last cycle. One that erased is crossed with the bits of [`Processor::erased`].
@@ -67,11 +77,14 @@ impl Processor<'_> {
         let unloaded = self.words.clone();
         self.fetch();
         self.words.xor(&self.taps.b, printed.map_or(0, |(_, emitted)| emitted));
-        if let Err(error) = self.undo_gates(cycle) {
-            self.words = unloaded;
-            self.load(false).map_err(|fault| RewindError::Unreachable(fault.into()))?;
-            return Err(error);
-        }
+        self.tally = match self.undo_gates(cycle) {
+            Ok(tally) => tally,
+            Err(error) => {
+                self.words = unloaded;
+                self.load(false).map_err(|fault| RewindError::Unreachable(fault.into()))?;
+                return Err(error);
+            }
+        };
         if let (Some((mark, _)), Some(keepsakes)) = (printed, &mut self.keepsakes) {
             self.devices.console.rewind(mark);
             keepsakes.tape.pop();
@@ -81,7 +94,6 @@ impl Processor<'_> {
         self.unfetch();
         self.instructions -= u64::from(counted).min(self.instructions);
         self.slots = [self.slots[1], self.slots[2], self.slots[3], self.departing_slot()];
-        self.tally.clear();
         self.exchange = None;
         Ok(())
     }
@@ -115,18 +127,25 @@ impl Processor<'_> {
         }
     }
 
-    fn undo_gates(&mut self, cycle: u64) -> Result<(), RewindError> {
+    /// Gives the counts of the cycle: an inverse gate changes the very lines that the gate did.
+    fn undo_gates(&mut self, cycle: u64) -> Result<Tally, RewindError> {
         let (netlist, backward) = (self.cpu.netlist(), self.cpu.backward());
         let unreachable = |gate: usize| RewindError::Unreachable(Cause::gate(netlist, gate));
+        let meters = self.cpu.meters();
+        let mut tally = meters.tally();
         if self.erased().is_empty() {
-            let mut tally = backward.meters().tally();
-            let verdict = backward.evaluate(&mut self.words, &mut tally);
-            return match tally.erasures.iter().all(|&count| count == 0) {
-                true => {
-                    verdict.map_err(|found| unreachable(netlist.gates().len() - 1 - found.gate))
+            let mut counted = backward.meters().tally();
+            let verdict = backward.evaluate(&mut self.words, &mut counted);
+            if counted.erasures.iter().any(|&count| count > 0) {
+                return Err(RewindError::Erased(cycle));
+            }
+            verdict.map_err(|found| unreachable(netlist.gates().len() - 1 - found.gate))?;
+            for (meter, count) in backward.meters().toggles().iter().zip(counted.toggles) {
+                if let Some(at) = meters.toggles().iter().position(|own| own == meter) {
+                    tally.toggles[at] = count;
                 }
-                false => Err(RewindError::Erased(cycle)),
-            };
+            }
+            return Ok(tally);
         }
         let mut lines = backward.unpack(&self.words);
         let mut erased = self.erased().iter().rev();
@@ -134,20 +153,29 @@ impl Processor<'_> {
             if !lines.enables(gate) {
                 continue;
             }
-            let Some(inverse) = gate.inverse() else {
-                let kept = erased.next().filter(|kept| kept.gate as usize == at);
-                let input = kept.ok_or(RewindError::Erased(cycle))?.input;
-                let output = gate.table().and_then(|table| table.rows()[usize::from(input)]);
-                if output.map(u64::from) != Some(lines.read(gate.targets())) {
-                    return Err(unreachable(at));
+            let changed = match gate.inverse() {
+                Some(inverse) => lines.apply(&inverse).ok_or_else(|| unreachable(at))?,
+                None => {
+                    let kept = erased.next().filter(|kept| kept.gate as usize == at);
+                    let input = kept.ok_or(RewindError::Erased(cycle))?.input;
+                    let output = gate.table().and_then(|table| table.rows()[usize::from(input)]);
+                    let found = lines.read(gate.targets()) as u16;
+                    if output != Some(found) {
+                        return Err(unreachable(at));
+                    }
+                    lines.write(gate.targets(), input.into());
+                    input ^ found
                 }
-                lines.write(gate.targets(), input.into());
-                continue;
             };
-            lines.apply(&inverse).ok_or_else(|| unreachable(at))?;
+            if let Some(meter) = meters.toggle_meter_of(at) {
+                tally.toggles[meter] += changed.count_ones();
+            }
+            if let Some(meter) = meters.erasure_meter_of(at) {
+                tally.erasures[meter] += 1;
+            }
         }
         self.words = backward.pack(&lines);
-        Ok(())
+        Ok(tally)
     }
 
     /// The slot that waits to be un-fetched, read off the tail, which stands on its address.

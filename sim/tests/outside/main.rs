@@ -9,5 +9,6 @@ mod janus;
 mod pal;
 mod parquet;
 mod spice;
+mod views;
 
 use common::{shared, shared_json};

@@ -5,13 +5,16 @@ mod common;
 
 mod assembling;
 mod command;
+mod debugging;
 mod energy;
 mod examples;
 mod hardware;
 mod janus;
 mod machines;
 mod paper;
+mod reports;
 mod running;
 mod sweeps;
 mod text;
 mod traces;
+mod waveforms;

@@ -130,7 +130,7 @@ impl Report {
         self.profile.add(rows);
         let count = |column: &Column| {
             let mut counts = Vec::new();
-            rows.count(&column.meters, &mut counts);
+            rows.count(&column.meters, 0..rows.len(), &mut counts);
             counts
         };
         let toggles: Vec<Vec<u64>> = self.toggles.iter().map(count).collect();

@@ -6,21 +6,21 @@ mod json;
 mod progress;
 mod summary;
 mod traces;
+mod views;
 
 use std::io::{BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use adiabat::text::{self, Text};
 use adiabat::{
     Cpu, Diagnostic, Engine, Exchange, Garbage, Loaded, Machine, Outcome, Processor, Simulation,
 };
-use adiabat_isa::{Program, Word};
+use adiabat_isa::Program;
 use adiabat_programs::janus::Layout;
 use adiabat_traces::{Ending, Header, Sink, Status};
 
 use super::energy_summary::EnergySummary;
-use super::options::ProgramArgs;
+use super::options::{InputArgs, ProgramArgs};
 use super::trace_options::EnergyArgs;
 use super::{Result, render, unless_closed};
 use erasures::{ErasingLine, Erasures};
@@ -28,6 +28,7 @@ use janus::JanusResults;
 use progress::Progress;
 pub use progress::interrupt_flag;
 use traces::TraceArgs;
+use views::Subject;
 
 /// A trace has too few columns to keep more threads busy.
 const MAX_WRITER_THREADS: usize = 16;
@@ -40,9 +41,8 @@ const MAX_WRITER_THREADS: usize = 16;
 pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,
-    /// The words for READ: a list such as 3,1,4, or @FILE
-    #[arg(long, value_name = "WORDS|@FILE", allow_hyphen_values = true)]
-    input: Option<String>,
+    #[command(flatten)]
+    input: InputArgs,
     /// How to run it; all give the same results
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     engine: Engine,
@@ -77,8 +77,8 @@ impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result {
         let (machine, loaded) = self.program.load()?;
         let (program, word) = (&loaded.program, machine.architecture().word());
-        let input = self.input_words(word)?;
         let cpu = machine.cpu()?;
+        let input = self.input.words(word)?;
         let mut header = adiabat::trace_header(&machine, &cpu, program);
         header.operating_point = self.energy.apply(header.operating_point)?;
         if let Some(threads) = self.threads {
@@ -86,7 +86,8 @@ impl Args {
                 .num_threads(threads.get().min(MAX_WRITER_THREADS))
                 .build_global()?;
         }
-        let mut traces = self.traces.open(&header, self.engine)?;
+        let subject = Subject { header: &header, cpu: &cpu, program, input: &input };
+        let mut traces = self.traces.open(subject, self.engine)?;
         let mut erasures = Erasures::new(&header, program);
 
         let mut progress = Progress::start();
@@ -102,7 +103,7 @@ impl Args {
         }
         let outcome = simulation.run(&mut sinks)?;
         drop(progress);
-        let again = || Processor::new(&cpu, program, input);
+        let again = || Processor::new(&cpu, program, input.clone());
         traces.finish(&header, &ending(&outcome), again, interrupt)?;
 
         let ended = Ended {
@@ -123,15 +124,6 @@ impl Args {
         let mut out = BufWriter::new(out);
         unless_closed(write(&ended, &mut out).and_then(|()| out.flush()))?;
         Ok(self.verdict(program, &outcome))
-    }
-
-    fn input_words(&self, word: Word) -> Result<Vec<u64>> {
-        let given = self.input.as_deref().unwrap_or_default();
-        let text = match given.strip_prefix('@') {
-            Some(path) => text::read(path)?,
-            None => Text::new("--input", given),
-        };
-        Ok(adiabat::parse_words(&text, word)?)
     }
 
     fn simulation<'a>(&self, cpu: &'a Cpu, program: &'a Program) -> Simulation<'a> {

@@ -11,6 +11,7 @@ use adiabat_traces::{
     Batch, Ending, Header, PendingFile, Selection, Sink, TraceError, TraceWriter,
 };
 
+use super::views::{Subject, ViewArgs, Views};
 use crate::cli::trace_options::{WindowArgs, cycles_per_row};
 use crate::cli::{Result, render};
 
@@ -21,16 +22,23 @@ const SLOW_SAIF_CYCLES: u64 = 50_000;
 enum Kind {
     Table,
     Saif,
+    Wave,
 }
 
-const EXTENSIONS: &[(&str, Kind)] =
-    &[("parquet", Kind::Table), ("csv", Kind::Table), ("ron", Kind::Table), ("saif", Kind::Saif)];
+const EXTENSIONS: &[(&str, Kind)] = &[
+    ("parquet", Kind::Table),
+    ("csv", Kind::Table),
+    ("ron", Kind::Table),
+    ("vcd", Kind::Wave),
+    ("fst", Kind::Wave),
+    ("saif", Kind::Saif),
+];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Traces")]
 pub struct TraceArgs {
-    /// Write a row for every cycle (.parquet, .csv, .ron), or the activity of every line (.saif,
-    /// which is slow); may be repeated
+    /// Write a row for every cycle (.parquet, .csv, .ron), a waveform (.vcd, .fst), or the
+    /// activity of every line (.saif, which is slow); may be repeated
     #[arg(long, value_name = "OUT")]
     trace: Vec<PathBuf>,
     #[command(flatten)]
@@ -38,47 +46,54 @@ pub struct TraceArgs {
     /// Add up every N cycles into one row
     #[arg(long, value_name = "N", value_parser = cycles_per_row, requires = "trace")]
     sum: Option<NonZeroU64>,
+    #[command(flatten)]
+    views: ViewArgs,
 }
 
 /// The files of one run. All are opened before it starts, so that a bad path wastes no run.
-pub struct Traces {
+pub struct Traces<'a> {
     window: Range<u64>,
     tables: Vec<TraceWriter>,
     activities: Vec<(PathBuf, PendingFile)>,
+    views: Views<'a>,
 }
 
 impl TraceArgs {
-    pub fn open(&self, header: &Header, engine: Engine) -> Result<Traces> {
-        if engine == Engine::Isa && !self.trace.is_empty() {
+    pub fn open<'a>(&self, subject: Subject<'a>, engine: Engine) -> Result<Traces<'a>> {
+        let (header, is_traced) =
+            (subject.header, !self.trace.is_empty() || self.views.report.is_some());
+        if engine == Engine::Isa && is_traced {
             let message = "the isa engine has no cycles to trace; choose another --engine";
             return Err(InputError::new(message).into());
         }
-        if self.window.window.is_some() && self.trace.is_empty() {
-            let message = "--window chooses the cycles of a trace, so it needs --trace";
+        if self.window.window.is_some() && !is_traced {
+            let message = "--window chooses the cycles of a trace, so it needs --trace or --report";
             return Err(InputError::new(message).into());
         }
         let (window, cycles_per_row) = (self.window.cycles(), self.sum.unwrap_or(NonZeroU64::MIN));
         let selection = Selection { window: window.clone(), cycles_per_row };
-        let mut traces = Traces { window, tables: Vec::new(), activities: Vec::new() };
+        let views = self.views.open(&self.trace, &selection, subject)?;
+        let mut traces = Traces { window, tables: Vec::new(), activities: Vec::new(), views };
         for path in &self.trace {
             match text::by_extension(path, "a trace", EXTENSIONS)? {
                 Kind::Table => {
                     traces.tables.push(TraceWriter::create(path, header, selection.clone())?)
                 }
                 Kind::Saif => traces.activities.push((path.clone(), PendingFile::create(path)?)),
+                Kind::Wave => {}
             }
         }
         Ok(traces)
     }
 }
 
-impl Sink for Traces {
+impl Sink for Traces<'_> {
     fn record(&mut self, batch: &Batch) -> std::result::Result<(), TraceError> {
-        self.tables.record(batch)
+        (&mut self.tables, &mut self.views).record(batch)
     }
 }
 
-impl Traces {
+impl Traces<'_> {
     /// Completes the files. The fast engines count by unit, so SAIF runs `processor` from the start.
     pub fn finish<'a>(
         self,
@@ -88,6 +103,7 @@ impl Traces {
         interrupt: &AtomicBool,
     ) -> Result<()> {
         self.tables.into_iter().try_for_each(|table| table.finish(ending))?;
+        self.views.finish(ending)?;
         if self.window.start > 0 && self.window.start >= ending.cycles {
             warn(format!("the window is empty: the run had {} cycles", ending.cycles));
         }

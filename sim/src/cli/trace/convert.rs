@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use adiabat_traces::{Selection, TraceWriter};
+use adiabat_traces::{Selection, TraceWriter, WaveWriter};
 
 use super::StoredArgs;
 use crate::cli::Result;
@@ -19,7 +19,7 @@ pub struct Args {
     sum: Option<NonZeroU64>,
     #[command(flatten)]
     trace: StoredArgs,
-    /// The file to write (.parquet, .csv or .ron)
+    /// The file to write (.parquet, .csv or .ron), or a waveform (.vcd or .fst)
     #[arg(value_name = "OUT", help_heading = None)]
     output: PathBuf,
 }
@@ -30,6 +30,15 @@ impl Args {
         let stored = NonZeroU64::try_from(reader.cycles_per_row())?;
         let selection =
             Selection { cycles_per_row: self.sum.unwrap_or(stored), ..Default::default() };
+        if WaveWriter::handles(&self.output) {
+            let header = reader.header().clone();
+            let mut writer = WaveWriter::create(&self.output, &header, selection, None)?;
+            while let Some(rows) = reader.next_rows()? {
+                writer.record_rows(rows)?;
+            }
+            writer.finish(reader.ending())?;
+            return Ok(ExitCode::SUCCESS);
+        }
         let mut writer = TraceWriter::create(&self.output, reader.header(), selection)?;
         while let Some(rows) = reader.next_rows()? {
             writer.record_rows(rows)?;

@@ -3,6 +3,7 @@
 mod convert;
 mod diff;
 mod plot;
+mod report;
 mod show;
 mod summary;
 mod top;
@@ -31,6 +32,7 @@ enum Command {
     Top(top::Args),
     Show(show::Args),
     Plot(plot::Args),
+    Report(report::Args),
     Convert(convert::Args),
     Diff(diff::Args),
 }
@@ -42,6 +44,7 @@ impl Args {
             Command::Top(args) => args.run(out),
             Command::Show(args) => args.run(out),
             Command::Plot(args) => args.run(),
+            Command::Report(args) => args.run(),
             Command::Convert(args) => args.run(),
             Command::Diff(args) => args.run(out),
         }

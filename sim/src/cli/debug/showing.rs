@@ -1,0 +1,238 @@
+//! The answers that show the machine and the program.
+
+use adiabat::debug::{Place, Point, Value, number};
+use adiabat::{Buses, InputError};
+use adiabat_traces::Stage;
+use serde_json::{Map, json};
+
+use super::session::{Answer, Reply, Session};
+use crate::cli::energy_summary::EnergySummary;
+use crate::cli::table::Table;
+
+/// How many items of a list are shown to people. JSON has them all.
+const SHOWN_ITEMS: usize = 64;
+const LINES_AROUND: u32 = 5;
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().checked_sub(SHOWN_ITEMS).filter(|&more| more > 0);
+    let shown = items.take(SHOWN_ITEMS).chain(more.map(|more| format!("and {more} more")));
+    shown.collect::<Vec<_>>().join(", ")
+}
+
+fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes).expect("memory takes every byte");
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+impl Session<'_> {
+    pub fn print(&self, names: &str) -> Answer {
+        let mut depth = 0;
+        let is_gap = |c: char| {
+            depth += i32::from(c == '[') - i32::from(c == ']');
+            depth == 0 && (c == ',' || c.is_whitespace())
+        };
+        let names = names.split(is_gap).filter(|name| !name.is_empty());
+        let places: Vec<Place> =
+            names.map(|name| self.debugger.place(name)).collect::<Result<_, _>>()?;
+        let value = |place: &Place| Ok((place.to_string(), self.debugger.value(place)?));
+        let reply = self.values(places.iter().map(value).collect::<Result<_, InputError>>()?, "");
+        Ok(if places.iter().any(Place::is_variable) { self.dated(reply) } else { reply })
+    }
+
+    pub fn variables(&self) -> Answer {
+        Ok(self
+            .dated(self.values(self.debugger.variables()?, "No variables can be seen from here.")))
+    }
+
+    /// Says so if the variables in `reply` are those of an earlier cycle.
+    fn dated(&self, Reply { mut text, mut json }: Reply) -> Reply {
+        let cycle = self.debugger.variables_cycle();
+        if let Some(cycle) = cycle.filter(|&cycle| cycle != self.debugger.processor().cycle()) {
+            text += &format!("(variables as they were between statements, in cycle {cycle})");
+            json["variables_cycle"] = cycle.into();
+        }
+        Reply { text, json }
+    }
+
+    pub fn registers(&self) -> Reply {
+        let processor = self.debugger.processor();
+        let (state, word) = (processor.state(), processor.cpu().architecture().word());
+        let cell = |(at, &value): (usize, &u64)| {
+            format!("{:>4} {:<14}", format!("${at}"), word.signed(value))
+        };
+        let cells: Vec<String> = state.registers.iter().enumerate().map(cell).collect();
+        let rows: String =
+            cells.chunks(4).map(|row| row.join(" ").trim_end().to_owned() + "\n").collect();
+        let (pc, br, dir) = (state.pc, word.signed(state.br), if state.backward { -1 } else { 1 });
+        let json = json!({"registers": state.registers, "pc": pc, "br": br, "dir": dir});
+        Reply::new(format!("{rows}pc {pc}, br {br}, dir {dir}"), json)
+    }
+
+    pub fn memory(&self, stretch: &str) -> Answer {
+        let (processor, mut words) = (self.debugger.processor(), stretch.split_whitespace());
+        let memory = &processor.devices().memory;
+        let shown: Vec<(u64, u64)> = match (words.next(), words.next(), words.next()) {
+            (None, ..) => memory.non_zero().collect(),
+            (Some(start), count, None) => {
+                let addresses = self.debugger.addresses(start, count.map_or(Ok(1), number)?)?;
+                addresses.map(|address| (address, memory.get(address))).collect()
+            }
+            _ => return Err(InputError::new("write `memory [ADDRESS [N]]`")),
+        };
+        let most = if stretch.is_empty() { SHOWN_ITEMS } else { shown.len() };
+        let line = |&(at, value): &(u64, u64)| match processor.program().instruction(at) {
+            Some(_) => format!("[{at}] is code: {}\n", self.describe_address(at as u32)),
+            None => format!("[{at}] = {}\n", self.describe_word(value)),
+        };
+        let mut text: String = shown.iter().take(most).map(line).collect();
+        match shown.len() {
+            0 => text += "Every word is 0.",
+            all if all > most => text += &format!("and {} more", all - most),
+            _ => {}
+        }
+        let json: Map<_, _> =
+            shown.iter().map(|(at, value)| (at.to_string(), json!(value))).collect();
+        Ok(Reply::new(text, json!({"memory": json})))
+    }
+
+    pub fn buses(&self, patterns: &str) -> Answer {
+        let processor = self.debugger.processor();
+        let patterns = if patterns.is_empty() { "*" } else { patterns };
+        let patterns: Vec<&str> =
+            patterns.split([',', ' ', '\t']).filter(|x| !x.is_empty()).collect();
+        let buses = Buses::matching(processor.cpu().netlist(), &patterns)?;
+        let (mut table, mut values) = (Table::new(2, &["bus", "value", "lines", ""]), Map::new());
+        for ((name, lines), words) in buses.iter().zip(buses.read(processor)) {
+            let value = Value::of_bus(&words, lines.len());
+            let note =
+                if buses.is_ancilla(lines[0]) { "ancilla, as the next cycle uses it" } else { "" };
+            table.row([
+                name.to_owned(),
+                self.describe_value(&value),
+                lines.len().to_string(),
+                note.to_owned(),
+            ]);
+            values.insert(name.to_owned(), json!(value));
+        }
+        Ok(Reply::new(written(|out| table.write(out)), json!({"values": values})))
+    }
+
+    pub fn pipeline(&self) -> Reply {
+        let (processor, source) = (self.debugger.processor(), &self.header.source);
+        let slots: Vec<_> =
+            [processor.next_fetch()].into_iter().chain(processor.pipeline()).collect();
+        let mut text = format!("In cycle {}:\n", processor.cycle());
+        let mut json = json!({"cycle": processor.cycle()});
+        for (stage, &slot) in Stage::ALL.into_iter().zip(&slots) {
+            let ahead = slots.get(stage as usize + 1).filter(|_| stage == Stage::Execute);
+            let notes =
+                adiabat_traces::slot_notes(source, slot, ahead.copied().unwrap_or_default());
+            let held = slot.address().map_or("-".to_owned(), |at| self.describe_address(at));
+            let notes = if notes.is_empty() { notes } else { format!("  ({notes})") };
+            text += &format!("  {:8} {held}{notes}\n", stage.name());
+            json[stage.name()] = json!(slot.address().map(|address| json!({
+                "address": address,
+                "instruction": source.instruction(address).map(|found| &found.text),
+                "stall": slot.is_second_fetch(),
+                "backward": slot.is_backward(),
+            })));
+        }
+        Reply::new(text, json)
+    }
+
+    pub fn list(&self, location: &str) -> Answer {
+        let (processor, source) = (self.debugger.processor(), &self.header.source);
+        let pc = processor.state().pc;
+        let origin = |address: u64| processor.program().origins.get(address as usize).copied();
+        let (address, centre) =
+            match (!location.is_empty()).then(|| self.debugger.locate(location)).transpose()? {
+                Some(Point::Line(line)) => (pc, Some(line)),
+                Some(Point::Addresses(all)) if !all.is_empty() => {
+                    (all[0].into(), origin(all[0].into()))
+                }
+                _ => (pc, origin(pc)),
+            };
+        let mark = |is_here: bool| if is_here { '>' } else { ' ' };
+        let file = centre
+            .filter(|at| at.line > 0)
+            .and_then(|at| Some((source.files.get(at.file as usize)?, at)));
+        let lines: Vec<String> = match file {
+            Some((file, centre)) => {
+                let here = origin(pc).filter(|here| here.file == centre.file).map(|here| here.line);
+                let near = (1..)
+                    .zip(file.text.lines())
+                    .filter(|(line, _)| centre.line.abs_diff(*line) <= LINES_AROUND);
+                let line = |(line, text): (u32, &str)| {
+                    format!(
+                        "{}{line:>4} | {:.200}",
+                        mark(here == Some(line)),
+                        text.replace('\t', "    ")
+                    )
+                };
+                near.map(line).collect()
+            }
+            None => {
+                let near = source
+                    .instructions
+                    .iter()
+                    .filter(|found| address.abs_diff(found.address.into()) <= LINES_AROUND.into());
+                near.map(|found| {
+                    format!(
+                        "{}{:>4}: {}",
+                        mark(pc == u64::from(found.address)),
+                        found.address,
+                        found.text
+                    )
+                })
+                .collect()
+            }
+        };
+        Ok(Reply::new(lines.join("\n"), json!({"lines": lines})))
+    }
+
+    pub fn energy(&self) -> Reply {
+        let (totals, changed) = (self.debugger.totals(), self.debugger.is_changed());
+        let (cycles, instructions) = (totals.cycles, self.debugger.processor().instructions());
+        let summary = EnergySummary::new(self.header, totals);
+        let text = format!(
+            "Time          {} for {}{}\n{}",
+            counted(cycles, "cycle"),
+            counted(instructions, "instruction"),
+            if changed { "; a value was set on the way" } else { "" },
+            written(|out| summary.write(out)),
+        );
+        let energy = summary.energy;
+        Reply::new(text, json!({"cycles": cycles, "instructions": instructions, "energy": energy}))
+    }
+
+    pub fn describe_word(&self, value: u64) -> String {
+        let signed = self.debugger.processor().cpu().architecture().word().signed(value);
+        if value < 10 { value.to_string() } else { format!("{signed} ({value:#x})") }
+    }
+
+    pub fn describe_value(&self, value: &Value) -> String {
+        match value {
+            Value::Word(word) => self.describe_word(*word),
+            Value::Number(number) => number.to_string(),
+            Value::Bits(digits) => digits.clone(),
+            Value::List(items) => {
+                format!("[{}]", listed(items.iter().map(|x| self.describe_value(x))))
+            }
+            other => json!(other).to_string(),
+        }
+    }
+
+    fn values(&self, values: Vec<(String, Value)>, if_none: &str) -> Reply {
+        let line =
+            |(name, value): &(String, Value)| format!("{name} = {}\n", self.describe_value(value));
+        let text: String = values.iter().map(line).collect();
+        let json: Map<_, _> =
+            values.into_iter().map(|(name, value)| (name, json!(value))).collect();
+        Reply::new(if text.is_empty() { if_none } else { &text }, json!({"values": json}))
+    }
+}

@@ -1,0 +1,39 @@
+//! `adiabat trace report`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use adiabat::text;
+use adiabat_traces::Report;
+
+use super::StoredArgs;
+use crate::cli::Result;
+
+/// Make the interactive HTML report of a trace, or of two side by side
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  adiabat trace report run.parquet
+  adiabat trace report standard.parquet reversible.parquet -o sorts.html")]
+pub struct Args {
+    /// The file to write [default: the trace's name, ending in .html]
+    #[arg(short, long, value_name = "OUT.html")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    trace: StoredArgs,
+    /// A second trace, to show beside the first
+    #[arg(help_heading = None)]
+    other: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(self) -> Result {
+        let StoredArgs { file, window, energy } = &self.trace;
+        let output = self.output.unwrap_or_else(|| file.with_extension("html"));
+        text::by_extension(&output, "a report", &[("html", ()), ("htm", ())])?;
+        let mut first = self.trace.open()?;
+        let mut other = self.other.map(|path| super::open(&path, window, energy)).transpose()?;
+        let other = other.as_mut().map(Report::read).transpose()?;
+        text::write(output, Report::read(&mut first)?.html(other.as_ref()))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
