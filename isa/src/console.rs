@@ -40,6 +40,9 @@ impl Console {
     /// The type word that prints a new line and takes no value.
     pub const NEW_LINE: u64 = 0xff00;
 
+    /// The most text that is kept. A runaway program could otherwise print gigabytes.
+    pub const MAX_BYTES: usize = 1 << 26;
+
     /// A console that has printed nothing.
     pub fn new(word: Word) -> Self {
         Self { word, expect: Expect::Type, bytes: Vec::new() }
@@ -53,15 +56,17 @@ impl Console {
                 Self::UNSIGNED => self.expect = Expect::Unsigned,
                 Self::HEXADECIMAL => self.expect = Expect::Hexadecimal,
                 Self::TEXT => self.expect = Expect::Text,
-                Self::NEW_LINE => self.bytes.push(b'\n'),
+                Self::NEW_LINE => self.print("\n"),
                 _ => {}
             },
-            Expect::Signed => self.print(self.word.signed(value).to_string()),
-            Expect::Unsigned => self.print(value.to_string()),
-            Expect::Hexadecimal => self.print(format!("{value:x}")),
+            Expect::Signed => self.print(self.word.signed(value)),
+            Expect::Unsigned => self.print(value),
+            Expect::Hexadecimal => self.print(format_args!("{value:x}")),
             Expect::Text => {
                 let characters = &value.to_le_bytes()[..(self.word.bits() as usize / 8).min(4)];
-                self.bytes.extend(characters.iter().filter(|&&byte| byte != 0));
+                if !self.is_full() {
+                    self.bytes.extend(characters.iter().filter(|&&byte| byte != 0));
+                }
                 if characters.last() != Some(&0) {
                     self.expect = Expect::Text;
                 }
@@ -71,12 +76,14 @@ impl Console {
 
     /// Prints the word of `EMIT`.
     pub fn emit(&mut self, value: u64) {
-        self.print(format!("{:08}\n", self.word.signed(value)));
+        self.print(format_args!("{:08}\n", self.word.signed(value)));
     }
 
-    /// Everything printed so far.
+    /// Everything printed so far. Past [`Console::MAX_BYTES`], a last line says that it was cut.
     pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.bytes).into_owned()
+        let notice =
+            if self.is_full() { "\n[the output was cut at its limit of 64 MiB]\n" } else { "" };
+        String::from_utf8_lossy(&self.bytes).into_owned() + notice
     }
 
     /// The present point in the output.
@@ -90,7 +97,13 @@ impl Console {
         self.bytes.truncate(mark.length);
     }
 
-    fn print(&mut self, text: String) {
-        self.bytes.extend(text.bytes());
+    fn is_full(&self) -> bool {
+        self.bytes.len() > Self::MAX_BYTES
+    }
+
+    fn print(&mut self, text: impl std::fmt::Display) {
+        if !self.is_full() {
+            self.bytes.extend(text.to_string().bytes());
+        }
     }
 }

@@ -2,6 +2,14 @@
 
 use std::fmt::{self, Display};
 
+/// How much of a line a diagnostic keeps, so that errors in one huge line stay short and cheap.
+const MAX_QUOTED_CHARACTERS: usize = 400;
+
+/// The start of the first line of `text`.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.chars().take_while(|&c| c != '\n').take(MAX_QUOTED_CHARACTERS).collect()
+}
+
 /// One message, with as much of its place as is known.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,7 +44,7 @@ impl Diagnostic {
         let source_line = file.text.lines().nth((line as usize).saturating_sub(1));
         Self {
             line: Some(line as usize),
-            source_line: source_line.map(str::to_owned),
+            source_line: source_line.map(excerpt),
             ..Self::in_file(&file.name, message)
         }
     }

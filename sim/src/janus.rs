@@ -7,6 +7,7 @@ use adiabat_isa::{Architecture, SourceFile};
 use adiabat_programs::Example;
 use adiabat_programs::janus::{self, Options, Value, ValueError};
 
+use crate::diagnostic::excerpt;
 use crate::text::{self, Text};
 use crate::{Diagnostic, InputError, LoadOptions, Loaded};
 
@@ -18,7 +19,7 @@ impl From<janus::Diagnostic> for Diagnostic {
         Self {
             line: Some(found.line as usize),
             column: Some(found.column as usize),
-            source_line: Some(found.source_line),
+            source_line: Some(excerpt(&found.source_line)),
             ..Self::in_file(found.file, found.message)
         }
     }
@@ -72,7 +73,11 @@ pub(crate) fn compile(
 ) -> Result<Loaded, InputError> {
     let mut choices = Options::default().checks(!options.no_checks);
     for path in &options.value_files {
-        choices.values.extend(parse(&text::read(path)?, Value::parse_named)?);
+        let text = text::read(path)?;
+        if text.content().trim().is_empty() {
+            return Err(InputError::in_file(text.name(), "the file of values is empty"));
+        }
+        choices.values.extend(parse(&text, Value::parse_named)?);
     }
     for (name, value) in &options.settings {
         let text = match value.strip_prefix('@') {

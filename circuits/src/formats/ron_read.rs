@@ -134,7 +134,11 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), ReadError> {
     let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
     let file: File = options.from_str(draft.source.text).map_err(|error| {
         let ron::error::Position { line, col } = error.span.end;
-        ReadError { line, column: col, cause: error.code.to_string() }
+        let cause = match error.code {
+            ron::Error::ExceededRecursionLimit => "this is nested too deep".to_owned(),
+            code => code.to_string(),
+        };
+        ReadError { line, column: col, cause }
     })?;
     if let Some(name) = file.name {
         draft.netlist.name = name;

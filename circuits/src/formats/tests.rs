@@ -184,7 +184,7 @@ fn small_files_cannot_expand_without_bound() {
     let text = format!(".variables a\n.define m0 x\nt x\n.enddefine\n{macros}.begin\n.end");
     assert!(Format::Real.read("", &text).unwrap_err().cause.contains("expands past"));
     let nested = format!("(lines: [\"a\"], gates: [{}", "Unit(\"u\", [".repeat(100_000));
-    assert!(Format::Ron.read("", &nested).unwrap_err().cause.contains("recursion limit"));
+    assert!(Format::Ron.read("", &nested).unwrap_err().cause.contains("nested too deep"));
 }
 
 proptest! {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 pub use problem::{AssemblyError, Cause, Problem};
 pub(crate) use syntax::is_name;
-use syntax::{Token, Value, tokens};
+use syntax::{Token, Value, quoted, tokens};
 
 use crate::{
     Architecture, Cell, Instruction, InstructionError, Op, Operand, Origin, Output, Program,
@@ -16,6 +16,8 @@ use crate::{
 
 /// The most errors, and the most warnings, that one file reports.
 const MAX_PROBLEMS: usize = 1000;
+/// The most labels in a file.
+const MAX_LABELS: usize = 1 << 21;
 /// The most registers and labels that `.output` may name.
 const MAX_OUTPUTS: usize = 256;
 
@@ -123,14 +125,21 @@ impl<'a> Assembler<'a> {
         self.note::<()>(token, Err(cause.into()));
     }
 
-    /// Gives each label its address; false if the program is too long to go on with.
+    /// Gives each label its address; false if a limit is passed, so that the work must stop.
     fn find_labels(&mut self, text: &'a str) -> bool {
         let capacity = self.machine.capacity();
         let mut address: usize = 0;
         for (line, number) in text.lines().zip(1..) {
             let mut words = tokens(line, number);
             while let Some(token) = words.next() {
+                if self.errors.len() > MAX_PROBLEMS {
+                    return false;
+                }
                 if let Some(name) = token.label() {
+                    if self.labels.len() == MAX_LABELS {
+                        self.refuse(token, Cause::TooManyLabels(MAX_LABELS));
+                        return false;
+                    }
                     self.define(name, token, address as u64);
                     continue;
                 }
@@ -152,7 +161,7 @@ impl<'a> Assembler<'a> {
         if !is_name(name) {
             self.refuse(token, Cause::BadLabel(token.quoted()));
         } else if let Some(first) = self.labels.get(name) {
-            let cause = Cause::RepeatedLabel { name: name.to_owned(), first_line: first.line };
+            let cause = Cause::RepeatedLabel { name: quoted(name), first_line: first.line };
             self.refuse(token, cause);
         } else {
             self.labels.insert(name, Label { address, line: token.line });
@@ -161,6 +170,9 @@ impl<'a> Assembler<'a> {
 
     fn fill_cells(&mut self, text: &'a str) {
         for (line, number) in text.lines().zip(1..) {
+            if self.errors.len() > MAX_PROBLEMS {
+                return;
+            }
             let mut words = tokens(line, number).skip_while(|token| token.label().is_some());
             match words.next() {
                 None => {}
@@ -310,7 +322,7 @@ impl<'a> Assembler<'a> {
             Value::Number { value, .. } => Ok(value),
             Value::Label { name, sign } => match self.labels.get(name) {
                 Some(label) => Ok(sign * i128::from(label.address)),
-                None => Err(Cause::UndefinedLabel(name.to_owned())),
+                None => Err(Cause::UndefinedLabel(quoted(name))),
             },
         }
     }

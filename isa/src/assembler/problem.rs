@@ -55,6 +55,8 @@ pub enum Cause {
     Instruction(#[from] InstructionError),
     #[error("the program is too long: this machine holds {0} instructions and data words")]
     TooLong(usize),
+    #[error("too many labels: the limit is {0}")]
+    TooManyLabels(usize),
     #[error("the file holds no instruction")]
     NoInstructions,
     #[error("too many errors: stopped after {0}")]

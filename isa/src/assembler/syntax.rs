@@ -39,6 +39,11 @@ fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || "_.-'$".contains(character)
 }
 
+/// A word for a message, cut short if it is absurdly long.
+pub(super) fn quoted(text: &str) -> String {
+    text.chars().take(80).collect()
+}
+
 /// Whether `text` can be a label.
 pub(crate) fn is_name(text: &str) -> bool {
     text.starts_with(|c: char| c.is_alphabetic() || c == '_') && text.chars().all(is_name_character)
@@ -56,9 +61,9 @@ impl<'a> Token<'a> {
         self.text.chars().find(|&c| !allowed(c))
     }
 
-    /// The token for a message, cut short if it is absurdly long.
+    /// The token for a message.
     pub fn quoted(&self) -> String {
-        self.text.chars().take(80).collect()
+        quoted(self.text)
     }
 
     /// Whether the token is a number with no sign.

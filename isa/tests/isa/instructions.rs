@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adiabat_isa::{Architecture, FaultKind, Op, Stop};
+use adiabat_isa::{Architecture, Console, FaultKind, Op, Stop};
 
 use crate::{run, with_word};
 
@@ -150,4 +150,12 @@ fn output_is_typed() {
     let text = "SHOW $0\nSHOW $1\nSHOW $2\nSHOW $3\nSHOW $1\nSHOW $4\nSHOW $4\nEMIT $3";
     let (.., devices) = run(text, &with_word(16), &[0, 0xffd6, 0xff00, 0x10, 77]);
     assert_eq!(devices.console.text(), "-42\nffd600000016\n");
+}
+
+#[test]
+fn output_past_the_limit_is_cut_and_says_so() {
+    let mut console = Console::new(with_word(64).word());
+    (0..Console::MAX_BYTES / 20).for_each(|_| console.emit(1 << 63));
+    let text = console.text();
+    assert!(text.len() < Console::MAX_BYTES + 100 && text.ends_with("limit of 64 MiB]\n"));
 }

@@ -8,6 +8,8 @@ use serde::Serialize;
 
 /// The deepest nesting of lists.
 const MAX_DEPTH: usize = 32;
+/// The most numbers and lists in one text.
+const MAX_ITEMS: usize = 1 << 24;
 
 /// A number, an array in row order, or a stack with its top first.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -50,7 +52,7 @@ impl Value {
     /// assert_eq!(values, Value::parse_named(r#"{"n": 2, "a": [5, -1]}"#).unwrap());
     /// ```
     pub fn parse_named(text: &str) -> Result<BTreeMap<String, Self>, ValueError> {
-        let mut reader = Reader { text, at: 0 };
+        let mut reader = Reader { text, at: 0, items: 0 };
         let mut values = BTreeMap::new();
         let is_object = reader.eat(&['{']);
         while !(if is_object { reader.eat(&['}']) } else { reader.peek().is_none() }) {
@@ -83,7 +85,7 @@ impl FromStr for Value {
     type Err = ValueError;
 
     fn from_str(text: &str) -> Result<Self, ValueError> {
-        let mut reader = Reader { text, at: 0 };
+        let mut reader = Reader { text, at: 0, items: 0 };
         let value = reader.sequence()?;
         reader.finish(value)
     }
@@ -120,6 +122,7 @@ impl<T: Into<Value>> From<Vec<T>> for Value {
 struct Reader<'a> {
     text: &'a str,
     at: usize,
+    items: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -176,6 +179,10 @@ impl<'a> Reader<'a> {
         let start = self.at;
         if depth > MAX_DEPTH {
             return Err(self.error(start, format!("lists nest at most {MAX_DEPTH} deep")));
+        }
+        self.items += 1;
+        if self.items > MAX_ITEMS {
+            return Err(self.error(start, format!("too many values: the limit is {MAX_ITEMS}")));
         }
         for (open, close) in [('[', ']'), ('{', '}')] {
             if self.eat(&[open]) {

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// The most lines in a file.
+const MAX_LINES: usize = 1 << 25;
+
 /// Why bytes are not text.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum NotText {
@@ -13,6 +16,8 @@ pub(super) enum NotText {
     Damaged(&'static str),
     #[error("this is not a text file: it holds a zero byte")]
     Binary,
+    #[error("the file has more than the limit of {MAX_LINES} lines")]
+    TooManyLines,
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, NotText> {
@@ -26,7 +31,14 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, NotText> {
         None if encoding == UTF_8 && mark == 0 => WINDOWS_1252.decode_without_bom_handling(bytes).0,
         None => return Err(NotText::Damaged(encoding.name())),
     };
-    if text.contains('\0') { Err(NotText::Binary) } else { Ok(text) }
+    let count = |end: u8| text.bytes().filter(|&byte| byte == end).count();
+    if text.contains('\0') {
+        Err(NotText::Binary)
+    } else if text.len() > MAX_LINES && count(b'\n').max(count(b'\r')) > MAX_LINES {
+        Err(NotText::TooManyLines)
+    } else {
+        Ok(text)
+    }
 }
 
 /// All our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.

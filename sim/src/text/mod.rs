@@ -20,10 +20,8 @@ use std::sync::OnceLock;
 
 pub use files::{MAX_FILE_BYTES, by_extension, read_bytes, write};
 
+use crate::diagnostic::excerpt;
 use crate::{Diagnostic, InputError};
-
-/// How much of a line a diagnostic keeps, so that many errors in one huge line stay cheap.
-const MAX_QUOTED_CHARACTERS: usize = 400;
 
 /// Reads and decodes a text file.
 pub fn read(path: impl AsRef<Path>) -> Result<Text, InputError> {
@@ -75,10 +73,8 @@ impl Text {
             let after_breaks = self.content.match_indices('\n').map(|(at, _)| at + 1);
             std::iter::once(0).chain(after_breaks).collect()
         });
-        let source_line = line.checked_sub(1).and_then(|at| starts.get(at)).map(|&start| {
-            let characters = self.content[start..].chars().take_while(|&c| c != '\n');
-            characters.take(MAX_QUOTED_CHARACTERS).collect()
-        });
+        let start = line.checked_sub(1).and_then(|at| starts.get(at));
+        let source_line = start.map(|&start| excerpt(&self.content[start..]));
         let in_file = Diagnostic::in_file(&self.name, message);
         Diagnostic { line: Some(line), column, source_line, ..in_file }
     }

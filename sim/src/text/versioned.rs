@@ -29,6 +29,9 @@ impl Text {
                      and the latest that this release reads is version {latest}"
                 ),
             )),
+            (None, _) if self.content().trim().is_empty() => {
+                Err(InputError::in_file(self.name(), format!("the {what} file is empty")))
+            }
             (None, Err(error)) => Err(self.ron_error(&error)),
             (None, Ok(())) => {
                 let message = format!("a {what} file needs the field `version: {latest}`");
@@ -53,6 +56,9 @@ impl Text {
 
     fn ron_error(&self, error: &SpannedError) -> InputError {
         let end = error.span.end;
+        if error.code == ron::Error::ExceededRecursionLimit {
+            return self.error(end.line, Some(end.col), "this is nested too deep");
+        }
         let line = self.content().lines().nth(end.line.saturating_sub(1)).unwrap_or_default();
         let nearby = line.chars().skip(end.col.saturating_sub(2)).take(2);
         let stray = nearby.filter(|c| !c.is_ascii() || c.is_control() && *c != '\t').last();

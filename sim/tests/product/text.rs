@@ -50,6 +50,33 @@ fn a_file_past_the_size_limit_is_refused_unread() {
 }
 
 #[test]
+fn a_file_past_the_line_limit_is_refused() {
+    assert!(decoded(&vec![b'\r'; (1 << 25) + 1]).unwrap_err().contains("limit of 33554432 lines"));
+}
+
+#[test]
+fn an_empty_file_is_not_taken_for_defaults() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.ja", "procedure main() int n skip").write("empty.ron", "\r\n");
+    for option in ["--values", "--machine", "--tech"] {
+        sandbox.run(&["run", "a.ja", option, "empty.ron"]).exits(2).complains("is empty");
+    }
+}
+
+#[test]
+fn deep_nesting_is_refused_in_a_few_lines() {
+    let sandbox = Sandbox::new();
+    let opening = "(".repeat(100_000);
+    sandbox.write("a.ja", format!("procedure main() int x x += {opening}"));
+    sandbox.write("m.ron", format!("(x: {opening}"));
+    for arguments in [&["run", "a.ja"][..], &["run", "cube", "--machine", "m.ron"]] {
+        assert!(
+            sandbox.run(arguments).exits(2).complains(":1: this is nested").stderr.len() < 3000
+        );
+    }
+}
+
+#[test]
 fn lists_of_words_are_read_or_refused_at_their_line() {
     let word = Architecture::bob16().word();
     let parse = |content| parse_words(&Text::new("in", content), word).map_err(|e| e.to_string());
