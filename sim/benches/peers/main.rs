@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench peers -- --help` lists the options; docs/speed.md explains the method.
 
+mod circuits;
 mod cpu;
 mod harness;
 mod limit;
@@ -27,6 +28,10 @@ enum Section {
     Scaling,
     /// The vector kernel against the rate at which this processor stores vectors
     Limit,
+    /// Two RevLib circuits against Verilator
+    Circuits,
+    /// The time to load a million gates, and to prove two adders equal
+    Workbench,
 }
 
 #[derive(Parser)]
@@ -58,6 +63,7 @@ fn main() -> ExitCode {
 fn run(args: &Args) -> Result {
     let folder = tempfile::tempdir()?;
     if args.check {
+        circuits::check(folder.path())?;
         return cpu::check(folder.path());
     }
     let wants = |section: Section| args.only.is_empty() || args.only.contains(&section);
@@ -70,6 +76,12 @@ fn run(args: &Args) -> Result {
     }
     if wants(Section::Limit) {
         limit::measure(&mut report)?;
+    }
+    if wants(Section::Circuits) {
+        circuits::measure(folder.path(), &mut report)?;
+    }
+    if wants(Section::Workbench) {
+        circuits::measure_commands(folder.path(), &mut report)?;
     }
     if args.json {
         println!("{}", serde_json::to_string_pretty(&report)?);

@@ -1,0 +1,194 @@
+//! Circuits from the field in Adiabat and in Verilator, and the time to load and to prove.
+//!
+//! Both sides use one thread, take their inputs from memory and leave every line's output there.
+
+use std::fmt::Write as _;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use adiabat::Circuit;
+use adiabat_circuits::sliced::{Evaluator, LANES, Slice, Vectors};
+use adiabat_circuits::{Builder, Format, Line, Netlist, Port, Verilog};
+
+use crate::Result;
+use crate::process::{ADIABAT, REPEATS, best_of, shared, timed, tool};
+use crate::report::Report;
+
+/// Short passes are repeated for this long, and the fastest counts.
+const SECONDS: f64 = 0.5;
+
+/// The values of every line for many vectors: a slice for each line, for each [`LANES`] vectors.
+type Blocks = Vec<Vec<Slice>>;
+
+/// The exports of a small circuit must give Adiabat's outputs in Verilator.
+pub fn check(folder: &Path) -> Result {
+    let circuit = Circuit::read(shared("circuits/add8_172.real"))?;
+    let inputs = random_inputs(circuit.netlist(), LANES);
+    let (_, outputs) = adiabat(circuit.netlist(), &inputs);
+    for wide in [false, true] {
+        verilator(
+            &folder.join(format!("vectors_{wide}")),
+            circuit.netlist(),
+            wide,
+            [&inputs, &outputs],
+            "-O0",
+        )?;
+    }
+    println!("verilator gives Adiabat's vectors, one and 64 at a time");
+    Ok(())
+}
+
+pub fn measure(folder: &Path, report: &mut Report) -> Result {
+    for name in ["urf3_155", "alu_318"] {
+        let circuit = Circuit::read(shared(&format!("circuits/{name}.real")))?;
+        let netlist = circuit.netlist();
+        let inputs =
+            if name == "urf3_155" { all_inputs(netlist) } else { random_inputs(netlist, 1 << 20) };
+        let (seconds, outputs) = adiabat(netlist, &inputs);
+        let vectors = (inputs.len() * LANES) as f64;
+        report.figure(&format!("{name}.adiabat.vectors_per_second"), vectors / seconds);
+        for (peer, wide) in [("verilator", false), ("verilator_64_wide", true)] {
+            let peer = format!("{name}.{peer}");
+            let (theirs, build) =
+                verilator(&folder.join(&peer), netlist, wide, [&inputs, &outputs], "-O3")?;
+            report.figure(&format!("build.{peer}.seconds"), build);
+            report.figure(&format!("{peer}.vectors_per_second"), vectors / theirs);
+            report.ratio(&peer, theirs / seconds, (!wide).then_some(50.0));
+        }
+    }
+    Ok(())
+}
+
+/// Whole processes: `circuit stats` on growing files, and `circuit equiv` on adders.
+pub fn measure_commands(folder: &Path, report: &mut Report) -> Result {
+    let seconds = |arguments: &[&str]| {
+        let mut command = Command::new(ADIABAT);
+        best_of(command.arg("circuit").args(arguments).current_dir(folder), &[0]).map(|run| run.0)
+    };
+    for gates in [100_000, 1_000_000] {
+        let netlist = random_netlist(gates)?;
+        for format in Format::ALL.into_iter().filter(|format| format.is_readable()) {
+            let file = format!("random.{}", format.extension());
+            fs::write(folder.join(&file), format.write(&netlist)?)?;
+            let name = format!("stats.{}.{gates:07}_gates.seconds", format.extension());
+            report.figure(&name, seconds(&["stats", &file])?);
+        }
+    }
+    for other in ["cuccaro", "draper", "conventional"] {
+        let name = format!("equiv.takahashi_and_{other}_32_bits.seconds");
+        report.figure(&name, seconds(&["equiv", "takahashi", other])?);
+    }
+    Ok(())
+}
+
+fn random_netlist(gates: usize) -> Result<Netlist> {
+    let (mut builder, mut random) = (Builder::new("random"), fastrand::Rng::with_seed(1));
+    let thirds = ["a", "b", "c"].map(|name| builder.bus(name, gates / 1000));
+    for gate in 0..gates {
+        let [a, b, c] = [0, 1, 2].map(|pin| thirds[(gate + pin) % 3][random.usize(..gates / 1000)]);
+        builder.flip(&[a.high(), b.is(random.bool())], c);
+    }
+    Ok(builder.finish()?)
+}
+
+fn all_inputs(netlist: &Netlist) -> Blocks {
+    let free = netlist.free_inputs();
+    inputs(netlist, 1 << free.len(), |block, line| {
+        let bit = free.partition_point(|&other| other < line);
+        Slice::from_fn(|lane| (block * LANES + lane) >> bit & 1 == 1)
+    })
+}
+
+fn random_inputs(netlist: &Netlist, vectors: usize) -> Blocks {
+    let mut random = fastrand::Rng::with_seed(1);
+    inputs(netlist, vectors, |_, _| Slice([(); 4].map(|()| random.u64(..))))
+}
+
+fn inputs(netlist: &Netlist, vectors: usize, mut free: impl FnMut(usize, Line) -> Slice) -> Blocks {
+    let block = |block| {
+        let lines = netlist.all_lines().zip(netlist.lines());
+        lines
+            .map(|(line, info)| info.constant.map_or_else(|| free(block, line), Slice::splat))
+            .collect()
+    };
+    (0..vectors / LANES).map(block).collect()
+}
+
+/// The seconds of the fastest pass, and the outputs.
+fn adiabat(netlist: &Netlist, inputs: &Blocks) -> (f64, Blocks) {
+    let (evaluator, mut outputs) = (Evaluator::new(netlist, Vectors::detect()), inputs.clone());
+    let mut passes: Vec<f64> = Vec::new();
+    while passes.len() < REPEATS || passes.iter().sum::<f64>() < SECONDS {
+        let start = Instant::now();
+        for (input, output) in inputs.iter().zip(&mut outputs) {
+            output.copy_from_slice(input);
+            evaluator.evaluate(output);
+        }
+        passes.push(start.elapsed().as_secs_f64());
+    }
+    (passes.into_iter().fold(f64::INFINITY, f64::min), outputs)
+}
+
+/// The seconds of the fastest pass and of the build. Fails unless the outputs are as expected.
+fn verilator(
+    folder: &Path,
+    netlist: &Netlist,
+    wide: bool,
+    [inputs, expected]: [&Blocks; 2],
+    optimisation: &str,
+) -> Result<(f64, f64)> {
+    let (module, each) =
+        if wide { (Verilog::wide(netlist), 64) } else { (Verilog::new(netlist), 1) };
+    let (calls, expected) =
+        (inputs.len() * LANES / each, records(module.outputs(), expected, each));
+    let mut header =
+        format!("const size_t CALLS = {calls}, OUTPUT_BYTES = {};\n", expected.len() / calls);
+    writeln!(header, "const int PASSES = {REPEATS};\nconst double SECONDS = {SECONDS};")?;
+    for (list, ports) in [("each_input", module.inputs()), ("each_output", module.outputs())] {
+        let ports: Vec<String> =
+            ports.iter().map(|port| format!("each(c.{});", port.name)).collect();
+        writeln!(header, "template <class F> void {list}(Vcircuit &c, F each)")?;
+        writeln!(header, "{{ {} }}", ports.join(" "))?;
+    }
+    fs::create_dir_all(folder)?;
+    fs::write(folder.join("ports.h"), header)?;
+    fs::write(folder.join("circuit.v"), module.to_string())?;
+    fs::write(folder.join("vectors.cpp"), include_str!("vectors.cpp"))?;
+    fs::write(folder.join("inputs.bin"), records(module.inputs(), inputs, each))?;
+    let build = format!(
+        "verilator --cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast --noassert \
+         --prefix Vcircuit -MAKEFLAGS OPT_FAST={optimisation} -CFLAGS -march=native \
+         -o ../simulate circuit.v vectors.cpp"
+    );
+    let build_seconds = tool(folder, &build)?;
+    let printed = timed(Command::new(folder.join("simulate")).current_dir(folder), &[0])?.1;
+    if fs::read(folder.join("outputs.bin"))? != expected {
+        return Err(format!("Verilator and Adiabat differ on {}", netlist.name()).into());
+    }
+    Ok((printed.trim().parse()?, build_seconds))
+}
+
+/// For each call on `each` vectors, the bytes in which Verilator holds `ports`.
+fn records(ports: &[Port], blocks: &Blocks, each: usize) -> Vec<u8> {
+    let mut bytes: Vec<u8> = Vec::new();
+    for (block, call) in
+        blocks.iter().flat_map(|block| (0..LANES / each).map(move |call| (block, call)))
+    {
+        for Port { lines, .. } in ports {
+            let (start, bits) = (bytes.len(), lines.len() * each);
+            let size = if bits <= 64 {
+                bits.div_ceil(8).next_power_of_two()
+            } else {
+                bits.div_ceil(32) * 4
+            };
+            bytes.resize(start + size, 0);
+            for bit in 0..bits {
+                let value = block[lines[bit / each].index()].get(call * each + bit % each);
+                bytes[start + bit / 8] |= u8::from(value) << (bit % 8);
+            }
+        }
+    }
+    bytes
+}
