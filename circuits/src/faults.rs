@@ -12,6 +12,16 @@ pub enum FaultModel {
     StuckLine,
 }
 
+impl FaultModel {
+    /// The class in words.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MissingGate => "missing gate",
+            Self::StuckLine => "stuck line",
+        }
+    }
+}
+
 /// One fault in a netlist.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -2,15 +2,14 @@
 
 use rayon::prelude::*;
 
-use crate::batch::Batch;
 use crate::builder::ended_lines;
-use crate::sliced::{Block, LANES, Slice, Vectors};
-use crate::{Line, Netlist};
+use crate::sliced::{Block, LANES, Vectors};
+use crate::{Bulk, Line, Netlist};
 
 /// The most words of outputs that are held at once: 512 MiB.
 const MAX_WORDS: usize = 1 << 26;
-/// The most gate evaluations, each on [`LANES`] vectors: some seconds.
-const MAX_WORK: usize = 1 << 32;
+/// The most gate evaluations, each on [`Bulk::VECTORS`] vectors: some seconds.
+const MAX_WORK: usize = 1 << 31;
 
 impl Netlist {
     /// The most free inputs for which the whole function's cost is counted.
@@ -41,31 +40,36 @@ impl Netlist {
         seen.retain(|line| !ended[line.index()]);
         let (free, words) = (self.free_inputs().len(), seen.len().div_ceil(64).max(1));
         let inputs: usize = (free <= Self::MAX_COUNTED_INPUTS).then(|| 1 << free)?;
-        let work = inputs.div_ceil(LANES) * (self.gates().len() + self.lines().len());
-        // V gates are evaluated some tens of times more slowly.
-        if inputs * words > MAX_WORDS || work > MAX_WORK >> if self.has_v_gates() { 5 } else { 0 } {
+        let blocks = inputs.div_ceil(Bulk::VECTORS);
+        if inputs * words > MAX_WORDS
+            || blocks * (self.gates().len() + self.lines().len()) > MAX_WORK
+        {
             return None;
         }
-        let (batch, vectors) = (Batch::new(self), Vectors::detect());
-        let outputs = (0..inputs.div_ceil(LANES)).into_par_iter().flat_map_iter(|block| {
-            let mut lines = batch.inputs(block);
-            let undefined = batch.evaluate(&mut lines);
-            let mut blocks = vec![Block::ZERO; words];
-            for (block, seen) in blocks.iter_mut().zip(seen.chunks(64)) {
-                let slices = seen.iter().map(|line| lines[line.index()]);
-                block
-                    .0
-                    .iter_mut()
-                    .zip(slices)
-                    .for_each(|(slot, slice): (&mut Slice, _)| *slot = slice);
-                vectors.transpose(block);
+        let bulk = Bulk::new(self, Vectors::detect());
+        let outputs = (0..blocks).into_par_iter().map_init(Vec::new, |scratch, block| {
+            let mut lines = bulk.block(self, block);
+            let undefined = bulk.evaluate(&mut lines, scratch);
+            let mut outputs: Vec<u64> = Vec::with_capacity(Bulk::VECTORS * words);
+            for (part, undefined) in undefined.into_iter().enumerate().take(inputs.div_ceil(LANES))
+            {
+                let mut blocks = vec![Block::ZERO; words];
+                for (block, seen) in blocks.iter_mut().zip(seen.chunks(64)) {
+                    block
+                        .0
+                        .iter_mut()
+                        .zip(seen)
+                        .for_each(|(slot, line)| *slot = lines[line.index()][part]);
+                    Vectors::detect().transpose(block);
+                }
+                let defined = (0..inputs.min(LANES)).filter(|&lane| !undefined.get(lane));
+                outputs.extend(
+                    defined.flat_map(|lane| blocks.iter().map(move |block| block.word(lane))),
+                );
             }
-            let defined = (0..inputs.min(LANES)).filter(|&lane| !undefined.get(lane));
-            defined
-                .flat_map(|lane| blocks.iter().map(move |block| block.word(lane)))
-                .collect::<Vec<u64>>()
+            outputs
         });
-        let outputs: Vec<u64> = outputs.collect();
+        let outputs: Vec<u64> = outputs.flatten_iter().collect();
         let domain = outputs.len() / words;
         let image =
             if words == 1 { distinct(outputs) } else { distinct(outputs.chunks(words).collect()) };

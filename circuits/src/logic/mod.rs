@@ -5,6 +5,7 @@
 
 pub(crate) mod cells;
 pub(crate) mod graph;
+pub(crate) mod program;
 
 use std::collections::HashMap;
 use std::ops::Not;

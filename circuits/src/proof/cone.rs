@@ -1,16 +1,16 @@
 //! The part of a graph that one wire depends on, and bit-parallel simulation of it.
 
-use std::array;
 use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::search::Answer;
+use crate::Bulk;
+use crate::bulk::bit_of;
 use crate::logic::Wire;
 use crate::logic::graph::Node;
-
-/// Words of 64 vectors in one step of the exhaustive search.
-const WORDS: usize = 8;
+use crate::logic::program::Program;
+use crate::sliced::Vectors;
 
 /// Can `target` be 1? Only the nodes that it depends on are here.
 pub(super) struct Cone {
@@ -46,63 +46,54 @@ impl Cone {
         cone
     }
 
-    /// Fills `values` with every node's value, given the words of the cone's i-th input.
+    /// Fills `values` with every node's value on 64 vectors, given a word for each of the inputs.
     ///
     /// Gives the inputs that are 1 in the first vector that sets the target, if one does.
-    pub fn simulate<const N: usize>(
-        &self,
-        values: &mut Vec<[u64; N]>,
-        input: impl Fn(usize) -> [u64; N],
-    ) -> Option<Vec<usize>> {
-        let read = |values: &[[u64; N]], wire: Wire| {
-            values[wire.node()].map(|word| word ^ u64::from(wire.is_negated()).wrapping_neg())
+    pub fn simulate(&self, values: &mut Vec<u64>, words: &[u64]) -> Option<Vec<usize>> {
+        let read = |values: &[u64], wire: Wire| {
+            values[wire.node()] ^ u64::from(wire.is_negated()).wrapping_neg()
         };
         values.clear();
-        let mut inputs_seen = 0;
+        let mut unread = words.iter().copied();
         for node in &self.nodes {
             values.push(match *node {
-                Node::Zero => [0; N],
-                Node::Input(_) => {
-                    inputs_seen += 1;
-                    input(inputs_seen - 1)
-                }
-                Node::And([a, b]) => {
-                    let (a, b) = (read(values, a), read(values, b));
-                    array::from_fn(|word| a[word] & b[word])
-                }
-                Node::Xor([a, b]) => {
-                    let (a, b) = (read(values, a), read(values, b));
-                    array::from_fn(|word| a[word] ^ b[word])
-                }
+                Node::Zero => 0,
+                Node::Input(_) => unread.next().unwrap_or(0),
+                Node::And([a, b]) => read(values, a) & read(values, b),
+                Node::Xor([a, b]) => read(values, a) ^ read(values, b),
             });
         }
-        let (word, hits) =
-            read(values, self.target).into_iter().enumerate().find(|hit| hit.1 != 0)?;
-        let is_one = |&at: &usize| input(at)[word] >> hits.trailing_zeros() & 1 == 1;
-        Some((0..self.inputs.len()).filter(is_one).map(|at| self.inputs[at]).collect())
+        let hits = read(values, self.target);
+        (hits != 0).then(|| self.ones(|at| words[at] >> hits.trailing_zeros() & 1 == 1))
     }
 
     /// Tries every input, in counting order.
     pub fn exhaust(&self, deadline: Instant) -> Answer {
-        let inside = (WORDS * 64).ilog2() as usize;
-        let Some(blocks) = 1usize.checked_shl(self.inputs.len().saturating_sub(inside) as u32)
-        else {
-            return Answer::Unknown;
-        };
-        let pattern = |bit: usize, word: usize| {
-            (0..64).fold(0, |all: u64, lane| all | (((word * 64 + lane) >> bit & 1) as u64) << lane)
-        };
-        let patterns: Vec<[u64; WORDS]> =
-            (0..inside).map(|bit| array::from_fn(|w| pattern(bit, w))).collect();
-        let answers = (0..blocks).into_par_iter().map_init(Vec::new, |values, block| {
+        let inputs = self.inputs.len();
+        let Some(vectors) = 1usize.checked_shl(inputs as u32) else { return Answer::Unknown };
+        let mut nodes = self.nodes.clone();
+        let input_nodes = nodes.iter_mut().filter(|node| matches!(node, Node::Input(_)));
+        input_nodes.enumerate().for_each(|(at, node)| *node = Node::Input(at));
+        let program = Program::new(&nodes, inputs, &[self.target], Vectors::detect());
+
+        let blocks = (0..vectors.div_ceil(Bulk::VECTORS)).into_par_iter();
+        let answers = blocks.map_init(Vec::new, |slots, block| {
             if Instant::now() >= deadline {
                 return Some(Answer::Unknown);
             }
-            let outer = |bit: usize| [((block >> (bit - inside) & 1) as u64).wrapping_neg(); WORDS];
-            self.simulate(values, |bit| patterns.get(bit).copied().unwrap_or_else(|| outer(bit)))
-                .map(Answer::Found)
+            program.run(slots, (0..inputs).map(|bit| Bulk::counting(bit, block)));
+            let hits =
+                program.roots(slots).find(|hits| hits.iter().any(|slice| !slice.is_zero()))?;
+            let vector =
+                block * Bulk::VECTORS + (0..Bulk::VECTORS).find(|&at| bit_of(&hits, at))?;
+            Some(Answer::Found(self.ones(|at| vector >> at & 1 == 1)))
         });
         answers.find_map_first(|answer| answer).unwrap_or(Answer::Impossible)
+    }
+
+    /// The numbers of the inputs whose places among the cone's inputs pass `is_one`.
+    fn ones(&self, is_one: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..self.inputs.len()).filter(|&at| is_one(at)).map(|at| self.inputs[at]).collect()
     }
 }
 

@@ -69,7 +69,7 @@ impl ProofError {
 pub enum Method {
     /// Whichever suits the size.
     Auto,
-    /// Try every input, 512 at a time.
+    /// Try every input, 1,024 at a time.
     Exhaustive,
     /// Use the SAT solver.
     Sat,

@@ -10,9 +10,9 @@ use crate::logic::Wire;
 use crate::logic::graph::Graph;
 
 /// Every input is tried while nodes times vectors stay under 2 to this power: a second or two.
-const EXHAUSTIVE_WORK_LOG: usize = 37;
+const EXHAUSTIVE_WORK_LOG: usize = 38;
 /// Past a budget of conflicts, up to this much work goes to trying every input after all.
-const LAST_RESORT_WORK_LOG: usize = 42;
+const LAST_RESORT_WORK_LOG: usize = 43;
 
 pub(super) enum Answer {
     /// The wire is 1 when these inputs are 1 and the rest are 0.

@@ -21,7 +21,7 @@ pub(super) struct Signatures<'a> {
     cone: &'a Cone,
     hashes: Vec<u64>,
     phases: Vec<bool>,
-    values: Vec<[u64; 1]>,
+    values: Vec<u64>,
     random: fastrand::Rng,
 }
 
@@ -47,14 +47,13 @@ impl<'a> Signatures<'a> {
     }
 
     fn add(&mut self, words: &[u64]) -> Step<()> {
-        if let Some(ones) = self.cone.simulate(&mut self.values, |input| [words[input]]) {
+        if let Some(ones) = self.cone.simulate(&mut self.values, words) {
             return Err(Answer::Found(ones));
         }
         if self.phases.is_empty() {
-            self.phases = self.values.iter().map(|[word]| word & 1 == 1).collect();
+            self.phases = self.values.iter().map(|word| word & 1 == 1).collect();
         }
-        for ((hash, &[word]), &phase) in self.hashes.iter_mut().zip(&self.values).zip(&self.phases)
-        {
+        for ((hash, &word), &phase) in self.hashes.iter_mut().zip(&self.values).zip(&self.phases) {
             let word = if phase { !word } else { word };
             *hash = (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         }

@@ -6,6 +6,7 @@ use super::compile::Code;
 use super::kernel;
 use super::transpose::transpose;
 use super::{Block, Slice};
+use crate::logic::program::{Step, Wide, run_steps};
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,15 @@ impl Vectors {
             return unsafe { avx2::transpose(block) };
         }
         transpose::<Slice>(block);
+    }
+
+    pub(crate) fn run_steps(self, steps: &[Step], slots: &mut [Wide]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `avx2` is set only after the processor was found to have it.
+            return unsafe { avx2::run_steps(steps, slots) };
+        }
+        run_steps(steps, slots);
     }
 
     pub(super) fn evaluate<const METERED: bool>(
@@ -126,7 +136,7 @@ mod avx2 {
 
     use super::{Code, Slice, Vector, kernel};
 
-    /// Private to this module, whose only entries are the two functions that demand AVX2.
+    /// Private to this module, whose only entries are the functions that demand AVX2.
     #[derive(Clone, Copy)]
     struct Avx2(__m256i);
 
@@ -143,6 +153,11 @@ mod avx2 {
         stride: usize,
     ) -> Slice {
         kernel::evaluate::<Avx2, METERED>(code, lines, planes, stride)
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn run_steps(steps: &[super::Step], slots: &mut [super::Wide]) {
+        super::run_steps(steps, slots);
     }
 
     // SAFETY, for every block below: an `Avx2` exists only where the processor has AVX2, and

@@ -2,6 +2,7 @@
 //!
 //! Both sides use one thread, take their inputs from memory and leave every line's output there.
 
+use std::array::from_fn;
 use std::fmt::Write as _;
 use std::fs;
 use std::path::Path;
@@ -9,8 +10,8 @@ use std::process::Command;
 use std::time::Instant;
 
 use adiabat::Circuit;
-use adiabat_circuits::sliced::{Evaluator, LANES, Slice, Vectors};
-use adiabat_circuits::{Builder, Format, Line, Netlist, Port, Verilog};
+use adiabat_circuits::sliced::{LANES, Slice, Vectors};
+use adiabat_circuits::{Builder, Bulk, Format, Line, Netlist, Port, Verilog};
 
 use crate::Result;
 use crate::process::{ADIABAT, REPEATS, best_of, shared, timed, tool};
@@ -19,14 +20,15 @@ use crate::report::Report;
 /// Short passes are repeated for this long, and the fastest counts.
 const SECONDS: f64 = 0.5;
 
-/// The values of every line for many vectors: a slice for each line, for each [`LANES`] vectors.
-type Blocks = Vec<Vec<Slice>>;
+/// The values of every line for many vectors: for each [`VECTORS`] vectors, each line.
+type Blocks = Vec<Vec<[Slice; 4]>>;
+const VECTORS: usize = Bulk::VECTORS;
 
 /// The exports of a small circuit must give Adiabat's outputs in Verilator.
 pub fn check(folder: &Path) -> Result {
     let circuit = Circuit::read(shared("circuits/add8_172.real"))?;
-    let inputs = random_inputs(circuit.netlist(), LANES);
-    let (_, outputs) = adiabat(circuit.netlist(), &inputs);
+    let inputs = random_inputs(circuit.netlist(), VECTORS);
+    let (_, outputs) = adiabat(&Bulk::new(circuit.netlist(), Vectors::detect()), &inputs);
     for wide in [false, true] {
         verilator(
             &folder.join(format!("vectors_{wide}")),
@@ -46,8 +48,11 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
         let netlist = circuit.netlist();
         let inputs =
             if name == "urf3_155" { all_inputs(netlist) } else { random_inputs(netlist, 1 << 20) };
-        let (seconds, outputs) = adiabat(netlist, &inputs);
-        let vectors = (inputs.len() * LANES) as f64;
+        let start = Instant::now();
+        let bulk = Bulk::new(netlist, Vectors::detect());
+        report.figure(&format!("build.{name}.adiabat.seconds"), start.elapsed().as_secs_f64());
+        let (seconds, outputs) = adiabat(&bulk, &inputs);
+        let vectors = (inputs.len() * VECTORS) as f64;
         report.figure(&format!("{name}.adiabat.vectors_per_second"), vectors / seconds);
         for (peer, wide) in [("verilator", false), ("verilator_64_wide", true)] {
             let peer = format!("{name}.{peer}");
@@ -95,36 +100,39 @@ fn random_netlist(gates: usize) -> Result<Netlist> {
 
 fn all_inputs(netlist: &Netlist) -> Blocks {
     let free = netlist.free_inputs();
-    inputs(netlist, 1 << free.len(), |block, line| {
-        let bit = free.partition_point(|&other| other < line);
-        Slice::from_fn(|lane| (block * LANES + lane) >> bit & 1 == 1)
-    })
+    let bit = |line: Line| free.partition_point(|&other| other < line);
+    inputs(netlist, 1 << free.len(), |block, line| Bulk::counting(bit(line), block))
 }
 
 fn random_inputs(netlist: &Netlist, vectors: usize) -> Blocks {
     let mut random = fastrand::Rng::with_seed(1);
-    inputs(netlist, vectors, |_, _| Slice([(); 4].map(|()| random.u64(..))))
+    inputs(netlist, vectors, |_, _| from_fn(|_| Slice(from_fn(|_| random.u64(..)))))
 }
 
-fn inputs(netlist: &Netlist, vectors: usize, mut free: impl FnMut(usize, Line) -> Slice) -> Blocks {
+fn inputs(
+    netlist: &Netlist,
+    vectors: usize,
+    mut free: impl FnMut(usize, Line) -> [Slice; 4],
+) -> Blocks {
     let block = |block| {
         let lines = netlist.all_lines().zip(netlist.lines());
+        let constant = |value| [Slice::splat(value); 4];
         lines
-            .map(|(line, info)| info.constant.map_or_else(|| free(block, line), Slice::splat))
+            .map(|(line, info)| info.constant.map_or_else(|| free(block, line), constant))
             .collect()
     };
-    (0..vectors / LANES).map(block).collect()
+    (0..vectors / VECTORS).map(block).collect()
 }
 
 /// The seconds of the fastest pass, and the outputs.
-fn adiabat(netlist: &Netlist, inputs: &Blocks) -> (f64, Blocks) {
-    let (evaluator, mut outputs) = (Evaluator::new(netlist, Vectors::detect()), inputs.clone());
+fn adiabat(bulk: &Bulk, inputs: &Blocks) -> (f64, Blocks) {
+    let (mut outputs, mut scratch) = (inputs.clone(), Vec::new());
     let mut passes: Vec<f64> = Vec::new();
     while passes.len() < REPEATS || passes.iter().sum::<f64>() < SECONDS {
         let start = Instant::now();
         for (input, output) in inputs.iter().zip(&mut outputs) {
             output.copy_from_slice(input);
-            evaluator.evaluate(output);
+            bulk.evaluate(output, &mut scratch);
         }
         passes.push(start.elapsed().as_secs_f64());
     }
@@ -142,7 +150,7 @@ fn verilator(
     let (module, each) =
         if wide { (Verilog::wide(netlist), 64) } else { (Verilog::new(netlist), 1) };
     let (calls, expected) =
-        (inputs.len() * LANES / each, records(module.outputs(), expected, each));
+        (inputs.len() * VECTORS / each, records(module.outputs(), expected, each));
     let mut header =
         format!("const size_t CALLS = {calls}, OUTPUT_BYTES = {};\n", expected.len() / calls);
     writeln!(header, "const int PASSES = {REPEATS};\nconst double SECONDS = {SECONDS};")?;
@@ -174,7 +182,7 @@ fn verilator(
 fn records(ports: &[Port], blocks: &Blocks, each: usize) -> Vec<u8> {
     let mut bytes: Vec<u8> = Vec::new();
     for (block, call) in
-        blocks.iter().flat_map(|block| (0..LANES / each).map(move |call| (block, call)))
+        blocks.iter().flat_map(|block| (0..VECTORS / each).map(move |call| (block, call)))
     {
         for Port { lines, .. } in ports {
             let (start, bits) = (bytes.len(), lines.len() * each);
@@ -185,7 +193,8 @@ fn records(ports: &[Port], blocks: &Blocks, each: usize) -> Vec<u8> {
             };
             bytes.resize(start + size, 0);
             for bit in 0..bits {
-                let value = block[lines[bit / each].index()].get(call * each + bit % each);
+                let vector = call * each + bit % each;
+                let value = block[lines[bit / each].index()][vector / LANES].get(vector % LANES);
                 bytes[start + bit / 8] |= u8::from(value) << (bit % 8);
             }
         }

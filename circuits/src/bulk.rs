@@ -1,0 +1,156 @@
+//! Evaluating a netlist's function on very many inputs.
+
+use std::array;
+use std::sync::LazyLock;
+
+use crate::logic::graph::Graph;
+use crate::logic::program::{Program, SLICES, Wide};
+use crate::logic::{Logic, Signals};
+use crate::sliced::{LANES, Slice, Vectors};
+use crate::{Lines, Netlist, Undefined};
+
+/// A netlist's function, made ready for [`Bulk::VECTORS`] inputs at a time. V gates are allowed.
+///
+/// Constants are folded in and gates that undo each other are dropped, so it gives outputs but
+/// no toggles; [`sliced::Evaluator`](crate::sliced::Evaluator) evaluates every gate.
+///
+/// ```
+/// use adiabat_circuits::sliced::Vectors;
+/// use adiabat_circuits::{Adder, Bulk};
+///
+/// let bulk = Bulk::new(&Adder::Cuccaro.netlist(1)?, Vectors::detect());
+/// let mut lines = vec![Bulk::counting(1, 0), Bulk::counting(0, 0)];
+/// bulk.evaluate(&mut lines, &mut Vec::new());
+/// assert_eq!([0, 1, 2, 3].map(|lane| lines[1][0].get(lane)), [false, true, true, false]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bulk {
+    program: Program,
+    free: Vec<usize>,
+}
+
+impl Bulk {
+    /// How many vectors are evaluated at once.
+    pub const VECTORS: usize = SLICES * LANES;
+
+    /// Prepares `netlist`, in time linear in its size.
+    pub fn new(netlist: &Netlist, vectors: Vectors) -> Self {
+        let (mut graph, mut free) = (Graph::new(), Vec::new());
+        let mut signals = Signals::entering(netlist, |line| {
+            free.push(line.index());
+            graph.input(free.len() - 1)
+        });
+        let trouble = signals.run(&mut graph, netlist);
+        signals.values.push(graph.any(&[trouble.outside_domain, trouble.inexact]));
+        Self { program: Program::new(&graph.nodes, free.len(), &signals.values, vectors), free }
+    }
+
+    /// Replaces each line's input with its output, and gives the vectors that have no output.
+    ///
+    /// Constant lines are taken to hold their constants. `scratch` is room to reuse between calls.
+    ///
+    /// # Panics
+    /// If there are fewer `lines` than the netlist has.
+    pub fn evaluate(&self, lines: &mut [[Slice; 4]], scratch: &mut Vec<[Slice; 4]>) -> [Slice; 4] {
+        self.program.run(scratch, self.free.iter().map(|&line| lines[line]));
+        let mut roots = self.program.roots(scratch);
+        let undefined = roots.next_back().unwrap_or_default();
+        roots.enumerate().for_each(|(line, value)| lines[line] = value);
+        undefined
+    }
+
+    /// Bit `bit` of the numbers from `block` times [`Bulk::VECTORS`] on: all inputs, in order.
+    pub fn counting(bit: usize, block: usize) -> [Slice; 4] {
+        const INSIDE: usize = Bulk::VECTORS.ilog2() as usize;
+        static PATTERNS: LazyLock<[Wide; INSIDE]> = LazyLock::new(|| {
+            let pattern =
+                |bit, slice| Slice::from_fn(|lane| (slice * LANES + lane) >> bit & 1 == 1);
+            array::from_fn(|bit| array::from_fn(|slice| pattern(bit, slice)))
+        });
+        let of_block = || block.checked_shr((bit - INSIDE) as u32).unwrap_or(0) & 1 == 1;
+        PATTERNS.get(bit).copied().unwrap_or_else(|| [Slice::splat(of_block()); SLICES])
+    }
+
+    /// The lines for block `block` of all inputs, with the last free line changing fastest.
+    pub(crate) fn block(&self, netlist: &Netlist, block: usize) -> Vec<Wide> {
+        let constant = |info: &crate::LineInfo| [Slice::splat(info.constant == Some(true)); SLICES];
+        let mut lines: Vec<Wide> = netlist.lines().iter().map(constant).collect();
+        self.free
+            .iter()
+            .rev()
+            .enumerate()
+            .for_each(|(bit, &line)| lines[line] = Self::counting(bit, block));
+        lines
+    }
+}
+
+/// One vector's bit.
+pub(crate) fn bit_of(wide: &Wide, vector: usize) -> bool {
+    wide[vector / LANES].get(vector % LANES)
+}
+
+impl Netlist {
+    /// The most free inputs for which [`Netlist::truth_table`] lists every row.
+    pub const MAX_TABLE_INPUTS: usize = 30;
+
+    /// Every input that respects the constants, in counting order, with its output.
+    ///
+    /// `None` if there are more than [`Netlist::MAX_TABLE_INPUTS`] free inputs.
+    pub fn truth_table(&self) -> Option<impl Iterator<Item = (Lines, Result<Lines, Undefined>)>> {
+        let free = self.free_inputs().len();
+        let rows: usize = (free <= Self::MAX_TABLE_INPUTS).then(|| 1 << free)?;
+        let (bulk, mut scratch) = (Bulk::new(self, Vectors::detect()), Vec::new());
+        Some((0..rows.div_ceil(Bulk::VECTORS)).flat_map(move |block| {
+            let inputs = bulk.block(self, block);
+            let mut outputs = inputs.clone();
+            let undefined = bulk.evaluate(&mut outputs, &mut scratch);
+            (0..rows.min(Bulk::VECTORS)).map(move |row| {
+                let lines = |values: &[Wide]| values.iter().map(|wide| bit_of(wide, row)).collect();
+                let input: Lines = lines(&inputs);
+                let output =
+                    if bit_of(&undefined, row) { self.output(&input) } else { Ok(lines(&outputs)) };
+                (input, output)
+            })
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::Adder;
+    use crate::samples::{Library, netlists, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn both_instruction_sets_agree_with_single_vectors(
+            netlist in prop_oneof![netlists(Library::Toffoli), netlists(Library::Erasing), netlists(Library::Everything)],
+        ) {
+            for vectors in [Vectors::detect(), Vectors::portable()] {
+                let bulk = Bulk::new(&netlist, vectors);
+                let mut lines = bulk.block(&netlist, 0);
+                let undefined = bulk.evaluate(&mut lines, &mut Vec::new());
+                for (row, (input, _)) in netlist.truth_table().unwrap().enumerate() {
+                    let output: Lines = lines.iter().map(|wide| bit_of(wide, row)).collect();
+                    let output = Some(output).filter(|_| !bit_of(&undefined, row));
+                    prop_assert_eq!(output, netlist.output(&input).ok());
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_truth_table_counts_up() {
+        let netlist = Adder::Draper.netlist(6).unwrap();
+        let free: Vec<_> = netlist.free_inputs().into_iter().rev().collect();
+        let (inputs, outputs): (Vec<Lines>, Vec<_>) = netlist.truth_table().unwrap().unzip();
+        assert!(inputs.iter().map(|input| input.read(&free)).eq(0..4096));
+        assert!(inputs.iter().map(|input| netlist.output(input)).eq(outputs));
+        assert!(Adder::Cuccaro.netlist(16).unwrap().truth_table().is_none());
+    }
+}
