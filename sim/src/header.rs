@@ -3,11 +3,11 @@
 use adiabat_circuits::{self as circuits, Netlist};
 use adiabat_isa::{Architecture, Instruction, Program};
 use adiabat_traces::{
-    Depth, ErasureMeter, GateKind, Header, Levels, MachineInfo, Procedure, SourceFile,
+    Depth, Ending, ErasureMeter, GateKind, Header, Levels, MachineInfo, Procedure, SourceFile,
     SourceInstruction, SourceMap, ToggleMeter,
 };
 
-use crate::{Cpu, Machine};
+use crate::{Cpu, Machine, Outcome};
 
 /// The units whose gates make up each pipeline stage.
 const STAGES: [(&str, &[&str]); 5] = [
@@ -33,6 +33,17 @@ pub fn trace_header(machine: &Machine, cpu: &Cpu, program: &Program) -> Header {
     (header.toggle_meters, header.erasure_meters) = meters(cpu);
     header.depth = depth(cpu.netlist());
     header
+}
+
+impl From<&Outcome> for Ending {
+    fn from(outcome: &Outcome) -> Self {
+        Self {
+            status: outcome.status,
+            cycles: outcome.totals.as_ref().map_or(0, |totals| totals.cycles),
+            instructions: outcome.instructions,
+            fault: outcome.fault.as_ref().map(|fault| fault.message.clone()),
+        }
+    }
 }
 
 fn source_map(program: &Program, machine: &Architecture) -> SourceMap {

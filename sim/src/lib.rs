@@ -85,6 +85,7 @@ mod machine;
 pub mod paper;
 mod probe;
 mod replacement;
+pub mod suite;
 pub mod sweep;
 mod technology;
 pub mod text;

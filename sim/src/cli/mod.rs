@@ -15,6 +15,7 @@ mod paper;
 mod run;
 mod sweep;
 mod tech;
+mod test;
 mod trace;
 
 mod energy_summary;
@@ -55,6 +56,7 @@ pub enum Command {
     Energy(energy::Args),
     Tech(tech::Args),
     Circuit(circuit::Args),
+    Test(test::Args),
     Compile(compile::Args),
     Invert(invert::Args),
     Cost(cost::Args),
@@ -74,6 +76,7 @@ impl Command {
             Self::Trace(args) => args.run(out),
             Self::Energy(args) => args.run(out),
             Self::Tech(args) => args.run(out),
+            Self::Test(args) => args.run(out),
             Self::Circuit(args) => args.run(out),
             Self::Compile(args) => args.run(out),
             Self::Invert(args) => args.run(out),

@@ -15,7 +15,18 @@ impl Text {
     /// The version is checked first, so a later file is refused as such and not for a field that
     /// it adds. `what` names the format, as in "machine". `Some(..)` may be left out.
     pub fn ron<T: DeserializeOwned>(&self, what: &str, latest: u32) -> Result<T, InputError> {
-        let options = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);
+        self.ron_with(what, latest, Extensions::empty())
+    }
+
+    /// The same, for a format that has further RON extensions.
+    pub(crate) fn ron_with<T: DeserializeOwned>(
+        &self,
+        what: &str,
+        latest: u32,
+        extensions: Extensions,
+    ) -> Result<T, InputError> {
+        let extensions = extensions | Extensions::IMPLICIT_SOME;
+        let options = ron::Options::default().with_default_extension(extensions);
         let mut version: Option<u32> = None;
         let search = options.from_str_seed(self.content(), FindVersion(&mut version));
         match (version, search) {

@@ -5,6 +5,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod circuits;
+mod exports;
 mod janus;
 mod pal;
 mod parquet;

@@ -4,6 +4,7 @@
 mod common;
 
 mod assembling;
+mod circuits;
 mod command;
 mod debugging;
 mod energy;
@@ -12,8 +13,10 @@ mod hardware;
 mod janus;
 mod machines;
 mod paper;
+mod replacing;
 mod reports;
 mod running;
+mod suites;
 mod sweeps;
 mod text;
 mod traces;

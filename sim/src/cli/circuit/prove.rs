@@ -9,8 +9,8 @@ use adiabat_circuits::{Assumption, Line, Method, PairBy, Pairs, Proof, Prover, V
 use serde_json::{Value, json};
 
 use super::CircuitArgs;
-use crate::cli::Result;
 use crate::cli::options::Timeout;
+use crate::cli::{Result, unless_closed};
 
 /// Prove two circuits equivalent, or find an input on which they differ
 #[derive(clap::Args)]
@@ -143,23 +143,25 @@ impl ProofArgs {
             Verdict::Refuted(witnesses) => (words[1], "there is a counterexample", witnesses),
             Verdict::Unknown => ("unknown", "time ran out; --timeout allows more", &[]),
         };
+        let mut rows = vec![format!("{word}: {reason}")];
         if self.json {
             let runs: Vec<Value> = circuits.iter().zip(witnesses).map(witness_json).collect();
             let counterexample = (!runs.is_empty()).then_some(runs);
-            let document = json!({"verdict": word, "reason": reason, "scope": scope, "counterexample": counterexample});
-            writeln!(out, "{document:#}")?;
-        } else {
-            writeln!(out, "{word}: {reason}")?;
+            let document = json!({
+                "verdict": word, "reason": reason, "scope": scope, "counterexample": counterexample,
+            });
+            rows = vec![format!("{document:#}")];
+        } else if *verdict != Verdict::Unknown {
             if !witnesses.is_empty() {
-                writeln!(out, "{}", Circuit::describe_counterexample(circuits, witnesses, true))?;
+                rows.push(Circuit::describe_counterexample(circuits, witnesses, true));
             }
-            if *verdict != Verdict::Unknown {
-                scope.iter().try_for_each(|row| writeln!(out, "  {row}"))?;
-            }
-            for circuit in circuits.iter().filter(|circuit| !circuit.legal_settings().is_empty()) {
-                writeln!(out, "  under the legal settings of {}", circuit.name())?;
-            }
+            rows.extend(scope.iter().map(|row| format!("  {row}")));
+            let limited = circuits.iter().filter(|circuit| !circuit.legal_settings().is_empty());
+            rows.extend(
+                limited.map(|unit| format!("  under the legal settings of {}", unit.name())),
+            );
         }
+        unless_closed(writeln!(out, "{}", rows.join("\n")))?;
         Ok(if matches!(verdict, Verdict::Proved(_)) {
             ExitCode::SUCCESS
         } else {

@@ -104,7 +104,7 @@ impl Args {
         let outcome = simulation.run(&mut sinks)?;
         drop(progress);
         let again = || Processor::new(&cpu, program, input.clone());
-        traces.finish(&header, &ending(&outcome), again, interrupt)?;
+        traces.finish(&header, &Ending::from(&outcome), again, interrupt)?;
 
         let ended = Ended {
             machine: &machine,
@@ -153,15 +153,6 @@ impl Args {
             None => Diagnostic::in_file(self.program.file.display(), message),
         });
         ExitCode::FAILURE
-    }
-}
-
-fn ending(outcome: &Outcome) -> Ending {
-    Ending {
-        status: outcome.status,
-        cycles: outcome.totals.as_ref().map_or(0, |totals| totals.cycles),
-        instructions: outcome.instructions,
-        fault: outcome.fault.as_ref().map(|fault| fault.message.clone()),
     }
 }
 

@@ -1,0 +1,191 @@
+//! Finding and reading suite files.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::circuit_case::CircuitCase;
+use super::program_case::ProgramCase;
+use crate::text::{self, Text};
+use crate::{Diagnostic, InputError, Machine};
+
+const FORMAT_VERSION: u32 = 1;
+/// Lets a case be written `Circuit(name: ...)`, without a second pair of parentheses.
+const EXTENSION: ron::extensions::Extensions = ron::extensions::Extensions::UNWRAP_VARIANT_NEWTYPES;
+
+/// One suite file.
+#[derive(Debug)]
+pub struct Suite {
+    text: Text,
+    cases: Vec<Case>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Suite", deny_unknown_fields)]
+struct SuiteFile {
+    #[serde(rename = "version")]
+    _version: u32,
+    cases: Vec<Case>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) enum Case {
+    Circuit(CircuitCase),
+    Program(ProgramCase),
+}
+
+/// A case in its suite.
+pub(super) struct Place<'a> {
+    pub suite: &'a Suite,
+    pub case: &'a Case,
+}
+
+impl Suite {
+    /// The suite in this file, or every suite in this folder and those below it, in order of path.
+    ///
+    /// In a folder, a suite is a `.ron` file that starts with `Suite` or whose name ends in
+    /// `suite.ron`. Hidden folders and links to folders are passed over.
+    pub fn find(path: impl AsRef<Path>) -> Result<Vec<Self>, InputError> {
+        let path = path.as_ref();
+        if !path.is_dir() {
+            return Ok(vec![Self::parse(text::read(path)?)?]);
+        }
+        let mut suites = Vec::new();
+        for file in ron_files(path)? {
+            let is_named = file.to_string_lossy().to_ascii_lowercase().ends_with("suite.ron");
+            // Golden traces are RON too, and may be larger than any file that is read whole.
+            if is_named
+                || fs::metadata(&file).is_ok_and(|about| about.len() <= text::MAX_FILE_BYTES)
+            {
+                let text = text::read(file)?;
+                if is_named || first_word(text.content()) == "Suite" {
+                    suites.push(Self::parse(text)?);
+                }
+            }
+        }
+        if suites.is_empty() {
+            let message = "holds no suite; a suite is a .ron file that starts with `Suite(`";
+            return Err(InputError::in_file(path.display(), message));
+        }
+        Ok(suites)
+    }
+
+    /// The suite that a RON text describes. Its paths start from the folder of the text's name.
+    pub fn parse(text: Text) -> Result<Self, InputError> {
+        let file: SuiteFile = text.ron_with("suite", FORMAT_VERSION, EXTENSION)?;
+        let suite = Self { text, cases: file.cases };
+        if suite.cases.is_empty() {
+            return Err(suite.text.field_error("cases", "the suite has no cases"));
+        }
+        let mut names = HashSet::new();
+        if let Some(twice) = suite.places().find(|place| !names.insert(place.name())) {
+            return Err(twice.error("another case has the same name"));
+        }
+        Ok(suite)
+    }
+
+    /// The suite's path.
+    pub fn name(&self) -> &str {
+        self.text.name()
+    }
+
+    pub(super) fn places(&self) -> impl Iterator<Item = Place<'_>> {
+        self.cases.iter().map(|case| Place { suite: self, case })
+    }
+}
+
+impl<'a> Place<'a> {
+    pub fn name(&self) -> &'a str {
+        match self.case {
+            Case::Circuit(case) => &case.name,
+            Case::Program(case) => &case.name,
+        }
+    }
+
+    /// Where the suite's paths start.
+    pub fn folder(&self) -> &Path {
+        Path::new(self.suite.name()).parent().unwrap_or(Path::new(""))
+    }
+
+    /// The suite's file of this name if there is one, and else the name, of something built in.
+    pub fn resolve(&self, given: &Path) -> PathBuf {
+        let path = self.folder().join(given);
+        if given.extension().is_some() || path.is_file() { path } else { given.to_owned() }
+    }
+
+    pub fn machine(
+        &self,
+        given: Option<&Path>,
+        default: &str,
+        word: Option<u32>,
+    ) -> Result<Machine, InputError> {
+        let machine = Machine::load(self.resolve(given.unwrap_or(Path::new(default))))?;
+        match word {
+            Some(bits) => machine.with_word(bits).map_err(|error| self.error(error)),
+            None => Ok(machine),
+        }
+    }
+
+    /// A message at the line that names the case.
+    pub fn diagnostic(&self, message: impl Display) -> Diagnostic {
+        let (text, quoted) = (&self.suite.text, format!("{:?}", self.name()));
+        let names_it = |line: &str| {
+            let mut before = line.match_indices(&quoted).map(|(at, _)| line[..at].trim_end());
+            before.any(|before| before.trim_end_matches([':', ' ']).ends_with("name"))
+        };
+        let line = text.content().lines().position(names_it).unwrap_or(0) + 1;
+        text.diagnostic(line, None, format!("{}: {message}", self.name()))
+    }
+
+    pub fn error(&self, message: impl Display) -> InputError {
+        self.diagnostic(message).into()
+    }
+
+    /// Makes the folders above a golden file.
+    pub fn make_room_for(&self, path: &Path) -> Result<(), InputError> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        fs::create_dir_all(folder)
+            .map_err(|error| self.error(format!("{}: {error}", folder.display())))
+    }
+}
+
+fn ron_files(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
+    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = folders.pop() {
+        let refuse = |error| InputError::in_file(folder.display(), format!("cannot read: {error}"));
+        for entry in fs::read_dir(&folder).map_err(refuse)? {
+            let entry = entry.map_err(refuse)?;
+            let path = entry.path();
+            if entry.file_name().to_string_lossy().starts_with('.') {
+                continue;
+            } else if entry.file_type().map_err(refuse)?.is_dir() {
+                folders.push(path);
+            } else if path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+            {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// The first word after any comments and attributes.
+fn first_word(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        let skipped = [("//", "\n"), ("/*", "*/"), ("#!", "]")];
+        match skipped
+            .into_iter()
+            .find_map(|(open, close)| text.strip_prefix(open)?.split_once(close))
+        {
+            Some((_, rest)) => text = rest,
+            None => return text.split(|c: char| !c.is_alphanumeric()).next().unwrap_or(text),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Regression suites: RON files of cases that hold netlists and programs to what they should do.
+//!
+//! ```
+//! use adiabat::suite::{Suite, Tester};
+//! use adiabat::text::Text;
+//!
+//! let text = r#"Suite(version: 1, cases: [
+//!     Circuit(name: "sum", netlist: "cuccaro:8", vectors: [("a=2 b=3", "b=5")], clean: true),
+//! ])"#;
+//! let suite = Suite::parse(Text::new("adders.ron", text))?;
+//! assert!(Tester::default().run(&[suite], &mut |_| {}).passed());
+//! # Ok::<(), adiabat::InputError>(())
+//! ```
+
+mod circuit_case;
+mod coverage;
+mod file;
+mod golden_vectors;
+mod program_case;
+mod report;
+
+use std::time::Instant;
+
+use adiabat_circuits::{FaultModel, Prover};
+
+use crate::InputError;
+use coverage::Guarded;
+use file::{Case, Place};
+
+pub use coverage::Coverage;
+pub use file::Suite;
+pub use report::{CaseResult, Report, Standing};
+
+/// Runs suites.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tester {
+    /// Write each golden file that is missing or differs, if the rest of its case passes.
+    pub bless: bool,
+    /// Run only the cases whose names contain this.
+    pub filter: String,
+    /// Proves references and clean ancillas.
+    pub prover: Prover,
+    /// The classes of fault to put into each netlist whose cases pass.
+    pub faults: Vec<FaultModel>,
+    /// The percentage of each class that the cases of each netlist must catch.
+    pub min_caught: f64,
+}
+
+/// What the checks of one case found.
+#[derive(Default)]
+struct Findings {
+    failures: Vec<String>,
+    /// The golden file that was written.
+    blessed: Option<String>,
+}
+
+impl Findings {
+    /// Fails if there is a budget and `found` is over it.
+    fn budget(&mut self, what: &str, found: f64, budget: Option<f64>) {
+        // Sums of irrational costs are compared to about as many digits as anyone writes.
+        if let Some(budget) = budget.filter(|&budget| budget.is_nan() || found > budget + 1e-9) {
+            self.failures.push(format!("{what}: {found} is over the budget of {budget}"));
+        }
+    }
+}
+
+impl Tester {
+    /// Runs the cases in order, and shows each result to `progress` as it comes.
+    pub fn run(&self, suites: &[Suite], progress: &mut dyn FnMut(&CaseResult)) -> Report {
+        let (mut cases, mut guarded) = (Vec::new(), Guarded::default());
+        for place in suites
+            .iter()
+            .flat_map(Suite::places)
+            .filter(|place| place.name().contains(&self.filter))
+        {
+            let start = Instant::now();
+            let standing = match self.check(&place, &mut guarded) {
+                Err(error) => Standing::Broken(error),
+                Ok(Findings { failures, .. }) if !failures.is_empty() => {
+                    Standing::Failed(place.diagnostic(failures.join("\n")))
+                }
+                Ok(Findings { blessed, .. }) => blessed.map_or(Standing::Passed, Standing::Blessed),
+            };
+            let (suite, name) = (place.suite.name().to_owned(), place.name().to_owned());
+            let result = CaseResult { suite, name, time: start.elapsed(), standing };
+            progress(&result);
+            cases.push(result);
+        }
+        Report { cases, coverage: guarded.inject(self) }
+    }
+
+    fn check(&self, place: &Place, guarded: &mut Guarded) -> Result<Findings, InputError> {
+        match place.case {
+            Case::Program(case) => case.check(place, self),
+            Case::Circuit(case) => {
+                let (findings, circuit, checks) = case.check(place, self)?;
+                if findings.failures.is_empty() && !self.faults.is_empty() {
+                    guarded.add(circuit, checks);
+                }
+                Ok(findings)
+            }
+        }
+    }
+}
