@@ -4,8 +4,9 @@ use std::array;
 use std::sync::LazyLock;
 
 use crate::logic::graph::Graph;
-use crate::logic::program::{Program, SLICES, Wide};
+use crate::logic::program::Program;
 use crate::logic::{Logic, Signals};
+use crate::sliced::steps::{SLICES, Wide};
 use crate::sliced::{LANES, Slice, Vectors};
 use crate::{Lines, Netlist, Undefined};
 

@@ -4,22 +4,8 @@
 
 use super::Wire;
 use super::graph::Node;
+use crate::sliced::steps::{SLICES, Step, Wide};
 use crate::sliced::{Slice, Vectors};
-
-/// How many slices are evaluated at once.
-pub(crate) const SLICES: usize = 4;
-
-/// One wire's value in every vector.
-pub(crate) type Wide = [Slice; SLICES];
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    target: u32,
-    base: u32,
-    factors: [u32; 2],
-    /// All ones for a factor that is negated.
-    signs: [i32; 2],
-}
 
 /// Slot 0 holds 0, and input n enters in slot n + 1. A slot is reused once its value is dead.
 #[derive(Clone, Debug)]
@@ -70,7 +56,7 @@ impl Program {
                 target: slot_of[at],
                 base: slot_of[base.node()],
                 factors: [a, b].map(|wire| slot_of[wire.node()]),
-                signs: [a, b].map(|wire| -i32::from(wire.is_negated())),
+                negated: [a, b].map(Wire::is_negated),
             });
         }
         let placed =
@@ -92,25 +78,5 @@ impl Program {
         self.roots
             .iter()
             .map(|root| slots[root.node()].map(|slice| slice ^ Slice::splat(root.is_negated())))
-    }
-}
-
-/// The inner loop. It is inlined into the caller, which decides the instruction set.
-#[inline(always)]
-pub(crate) fn run_steps(steps: &[Step], slots: &mut [Wide]) {
-    for step in steps {
-        let (mut value, a, b) = (
-            slots[step.base as usize],
-            &slots[step.factors[0] as usize],
-            &slots[step.factors[1] as usize],
-        );
-        let (sign_a, sign_b) = (
-            Slice([i64::from(step.signs[0]) as u64; 4]),
-            Slice([i64::from(step.signs[1]) as u64; 4]),
-        );
-        for slice in 0..SLICES {
-            value[slice] ^= (a[slice] ^ sign_a) & (b[slice] ^ sign_b);
-        }
-        slots[step.target as usize] = value;
     }
 }

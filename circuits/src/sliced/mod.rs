@@ -19,6 +19,7 @@ mod compile;
 mod counts;
 mod kernel;
 mod slice;
+pub(crate) mod steps;
 mod transpose;
 mod vector;
 

@@ -4,9 +4,9 @@
 
 use super::compile::Code;
 use super::kernel;
+use super::steps::{Step, Wide, run_steps};
 use super::transpose::transpose;
 use super::{Block, Slice};
-use crate::logic::program::{Step, Wide, run_steps};
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl Vectors {
             // SAFETY: `avx2` is set only after the processor was found to have it.
             return unsafe { avx2::run_steps(steps, slots) };
         }
-        run_steps(steps, slots);
+        run_steps::<Slice>(steps, slots);
     }
 
     pub(super) fn evaluate<const METERED: bool>(
@@ -157,7 +157,7 @@ mod avx2 {
 
     #[target_feature(enable = "avx2")]
     pub fn run_steps(steps: &[super::Step], slots: &mut [super::Wide]) {
-        super::run_steps(steps, slots);
+        super::run_steps::<Avx2>(steps, slots);
     }
 
     // SAFETY, for every block below: an `Avx2` exists only where the processor has AVX2, and

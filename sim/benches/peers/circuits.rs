@@ -43,7 +43,7 @@ pub fn check(folder: &Path) -> Result {
 }
 
 pub fn measure(folder: &Path, report: &mut Report) -> Result {
-    for name in ["urf3_155", "alu_318"] {
+    for name in ["alu_318", "urf3_155"] {
         let circuit = Circuit::read(shared(&format!("circuits/{name}.real")))?;
         let netlist = circuit.netlist();
         let inputs =
