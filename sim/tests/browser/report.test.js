@@ -3,7 +3,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
@@ -180,6 +180,17 @@ test("one erasure in ten million cycles is visible at every zoom", async (contex
     assert.equal(await redPixels(page), 0);
     await press(page, "Next erasure");
     await agrees(page, "long.parquet", erasing);
+  });
+});
+
+test("without its pages a report still shows each erasure and its line", () => {
+  const html = readFileSync(join(folder, "standard.html"), "utf8");
+  writeFileSync(join(folder, "thin.html"), html.replace(/"(flow|toggle)_pages":\{[^}]*\}/g, '"$1_pages":{}'));
+  return visit("thin.html", async (page) => {
+    await clickTimeline(page, 12.5 / standard.cycles);
+    await shows(page, ".source .selected", "AND $4 $5");
+    await shows(page, ".pipeline .notice", "no room for the pipeline");
+    assert.ok(await redPixels(page) >= 15);
   });
 });
 

@@ -53,7 +53,7 @@ class Pipeline {
     const { run } = this;
     const instruction = pc === null || run.summed ? undefined : run.instructions.get(pc);
     const bin = run.binStep(run.binOf(cycle));
-    const mean = `its ${count(bin.to - bin.from)} cycles average ${joules(bin.joules / (bin.to - bin.from) + run.leakage)}`;
+    const mean = `the ${count(bin.to - bin.from)} cycles around it average ${joules(bin.joules / (bin.to - bin.from) + run.leakage)}`;
     const facts = [
       energy === null ? mean : `${joules(energy)}${run.summed ? " a cycle" : ""}`,
       toggles !== null && counted(toggles, "toggle"),
