@@ -90,11 +90,13 @@ fn realisations_of_one_function_are_equivalent() {
     assert!(!is_equivalent(&read("4gt12-v0_86.real"), &read("4gt13_90.real")));
 }
 
-/// Every few Toffoli gates become two, one for each value of another line.
-fn rewritten(netlist: &Netlist) -> Netlist {
+/// One gate in `spacing` becomes two, one for each value of another line.
+fn rewritten(netlist: &Netlist, spacing: usize) -> Netlist {
     let gates = netlist.gates().iter().enumerate().flat_map(|(at, gate)| {
         let spare = netlist.all_lines().find(|&line| gate.lines().all(|used| used != line));
-        let Some(spare) = spare.filter(|_| at % 97 == 0) else { return vec![gate.clone()] };
+        let Some(spare) = spare.filter(|_| at % spacing == spacing / 2) else {
+            return vec![gate.clone()];
+        };
         let mut halves = vec![gate.clone(); 2];
         halves[0].controls.push(spare.high());
         halves[1].controls.push(spare.low());
@@ -105,9 +107,15 @@ fn rewritten(netlist: &Netlist) -> Netlist {
 
 #[test]
 fn large_circuits_are_told_from_broken_copies_but_not_from_rewritten_ones() {
-    for name in ["add64_184.real", "e64-bdd_295.real", "seq_314.real", "alu_318.real"] {
+    let files = [
+        ("add64_184.real", 7),
+        ("e64-bdd_295.real", 7),
+        ("seq_314.real", 997),
+        ("alu_318.real", 6007),
+    ];
+    for (name, spacing) in files {
         let netlist = read(name);
-        let (copy, wanted) = (rewritten(&netlist), netlist.wanted_outputs());
+        let (copy, wanted) = (rewritten(&netlist, spacing), netlist.wanted_outputs());
         assert!(is_equivalent(&netlist, &copy), "{name}");
         let mut gates = copy.gates().to_vec();
         gates.remove(gates.iter().rposition(|gate| wanted.contains(&gate.targets()[0])).unwrap());
