@@ -43,7 +43,7 @@ impl Value {
         }
     }
 
-    /// Reads a JSON object, or lines of `NAME = VALUE`. `#` and `//` start comments.
+    /// Reads a JSON object, or lines of `NAME = VALUE`. `# ` and `//` start comments.
     ///
     /// ```
     /// use adiabat_programs::janus::Value;
@@ -54,6 +54,9 @@ impl Value {
     pub fn parse_named(text: &str) -> Result<BTreeMap<String, Self>, ValueError> {
         let mut reader = Reader { text, at: 0, items: 0 };
         let mut values = BTreeMap::new();
+        if reader.peek().is_none() {
+            return Err(reader.expected(reader.at, "a JSON object or lines of NAME = VALUE"));
+        }
         let is_object = reader.eat(&['{']);
         while !(if is_object { reader.eat(&['}']) } else { reader.peek().is_none() }) {
             let quoted = reader.eat(&['"']);
@@ -131,7 +134,10 @@ impl<'a> Reader<'a> {
         loop {
             let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
-            if !rest.starts_with('#') && !rest.starts_with("//") {
+            // A spreadsheet's `#N/A` must not pass for a comment.
+            let after_hash = rest.strip_prefix('#').map(|after| after.chars().next());
+            let is_hash = after_hash.is_some_and(|next| next.is_none_or(char::is_whitespace));
+            if !is_hash && !rest.starts_with("//") {
                 return rest.chars().next();
             }
             self.at += rest.find(['\n', '\r']).unwrap_or(rest.len());

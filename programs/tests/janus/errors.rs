@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use crate::support::{assert_faults, assert_refused, compile, execute, machine};
 
 const PROCEDURES: &str = "procedure bump(int n) n += 1  procedure clear(int n) n := 0
-    procedure pair(int a[2]) skip  record Node { key }";
+    procedure pair(int a[2]) skip  procedure add(int u, int v) skip  record Node { key }";
 
 /// A program whose last line, the marked one, is `body`.
 fn ending_in(body: &str) -> String {
@@ -83,6 +83,8 @@ fn a_mistake_warns_and_faults_only_if_reached() {
         ("x += z", "`z` is not declared"),
         ("call missing()", "`missing` is not defined"),
         ("call bump(x, y)", "takes 1 argument, not 2"),
+        ("call add(x + 0, z)", "`z` is not declared"),
+        ("local int t[x][0] delocal int t[x][0]", "below 1"),
         ("x += a", "where a number is needed"),
         ("x += !y = 0", "where a truth value is needed"),
         ("x += y || true", "where a truth value is needed"),

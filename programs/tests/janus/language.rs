@@ -212,3 +212,21 @@ fn a_bool_is_a_truth_value() {
         ("b = true, c = false\n", &Value::from(1))
     );
 }
+
+#[test]
+fn an_index_may_skip_the_variable_that_is_swapped() {
+    let run = run("procedure main() int x = 1, y = 5, a[2]  y <=> a[x != 0 || y]");
+    assert_eq!((run.state().as_str(), run.garbage.words), ("a = [0, 5], x = 1, y = 0", 0));
+}
+
+#[test]
+fn text_that_holds_no_whole_numbers_is_not_a_value() {
+    for text in
+        ["", "1, #N/A, 3", "1,,3", "1.5", "[1, 2", "1e3", "18446744073709551616", &"[".repeat(99)]
+    {
+        assert!(text.parse::<Value>().is_err(), "{text}");
+        assert!(Value::parse_named(&format!("a = {text}")).is_err(), "{text}");
+    }
+    assert!(Value::parse_named("# nothing\n").is_err());
+    assert!(Value::parse_named("a = 1\na = 2").is_err_and(|error| error.line == 2));
+}

@@ -23,6 +23,8 @@ pub struct Builder<'g, 'a> {
     pub scope: Scope,
     /// The cells that the present statement changes, and so must not read.
     pub guards: Vec<Variable>,
+    /// Whether an index is being evaluated, before the cells that change are known.
+    pub in_selector: bool,
     /// The jumps of which one end has been written.
     pub open_jumps: HashMap<(Reg, u64), u64>,
     pub loops: u8,
@@ -50,6 +52,7 @@ impl<'g, 'a> Builder<'g, 'a> {
             span: source.span,
             scope: Scope::default(),
             guards: Vec::new(),
+            in_selector: false,
             open_jumps: HashMap::new(),
             loops: 0,
             registers: Reg::FIRST_FREE,
@@ -224,6 +227,11 @@ impl<'g, 'a> Builder<'g, 'a> {
             this.emit(Op::Xori, &[one], 1);
             this.require_zero(one, message);
         });
+    }
+
+    /// Keeps registers that a statement filled, and gave up at a mistake, until after the fault.
+    pub fn abandon(&mut self, first: u32) {
+        (first..self.registers).for_each(|register| self.push(Step::Hold(Reg(register))));
     }
 
     /// Warns now, and faults if the run gets here.

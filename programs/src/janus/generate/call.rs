@@ -42,18 +42,21 @@ impl Builder<'_, '_> {
                 erasure.line
             )));
         }
-        let (mut loans, mut lent) = (Vec::new(), Vec::new());
+        let (mut loans, mut lent, first) = (Vec::new(), Vec::new(), self.registers);
         for (parameter, argument) in parameters.iter().zip(arguments) {
-            let Some((mut variable, loan)) = self.lend(argument, parameter) else { return };
+            let Some((mut variable, loan)) = self.lend(argument, parameter) else {
+                return self.abandon(first);
+            };
             let rank = parameter.sizes.len();
             if (variable.ty == Type::Stack, variable.levels().len())
                 != (parameter.ty == Type::Stack, rank)
             {
-                return self.mistake_at(parameter.span.problem(format!(
+                self.mistake_at(parameter.span.problem(format!(
                     "`{parameter}` cannot take `{argument}`, of type {}, from line {}",
                     variable.kind(),
                     span.line
                 )));
+                return self.abandon(first);
             }
             let is_written = inner.writes.contains_key(&Some(parameter.name.clone()));
             variable.constant = (variable.constant || parameter.constant) && is_written;

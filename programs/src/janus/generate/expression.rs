@@ -240,7 +240,8 @@ impl Builder<'_, '_> {
 
     fn short_circuit(&mut self, op: Binary, left: &Expr, right: &Expr) -> Term {
         let (is_both, left) = (op == Binary::Both, self.condition(left));
-        if self.is_harmless(right) {
+        // An index may skip the very variable that its statement changes, and must then not read it.
+        if !self.in_selector && self.is_harmless(right) {
             let right = self.condition(right);
             return self
                 .binary(if is_both { Binary::And } else { Binary::Or }, left, right)

@@ -167,16 +167,18 @@ impl Builder<'_, '_> {
         last: &Declaration,
         constant: bool,
     ) {
-        let name = &first.name;
+        let (name, registers) = (&first.name, self.registers);
         let mut sizes: Vec<(Operand, Expr)> = Vec::new();
         for level in 0..first.sizes.len() {
             let (start, end) = (stated_size(first, level), stated_size(last, level));
             let Some((start, end)) = start.clone().or(end.clone()).zip(end.or(start)) else {
-                return self.mistake(first.span, format!("`{name}` needs a size"));
+                self.mistake(first.span, format!("`{name}` needs a size"));
+                return self.abandon(registers);
             };
             let size = match self.constant(&start).filter(|&n| Some(n) == self.constant(&end)) {
                 Some(number) if number.value(self.word) < 1 => {
-                    return self.mistake(start.span, format!("a size of `{name}` is below 1"));
+                    self.mistake(start.span, format!("a size of `{name}` is below 1"));
+                    return self.abandon(registers);
                 }
                 Some(number) => Operand::Constant(number.bits),
                 None => Operand::Register(self.open_register(&start)),

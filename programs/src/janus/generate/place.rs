@@ -74,11 +74,18 @@ impl Builder<'_, '_> {
         self.writable(variable, place)
     }
 
+    fn selector(&mut self, expr: &Expr) -> Term {
+        let outer = std::mem::replace(&mut self.in_selector, true);
+        let term = self.term(expr);
+        self.in_selector = outer;
+        term
+    }
+
     fn element(&mut self, array: &Expr, index: &Expr) -> Option<Variable> {
         let mut variable = self.locate_as(array, "an array", |found| !found.levels().is_empty())?;
         let Home::Memory(storage) = &mut variable.home else { return None };
         let level = storage.levels.remove(0);
-        let mut term = self.term(index);
+        let mut term = self.selector(index);
         let name = array.root().map_or("", |name| name);
         let failure = match name.starts_with('$') {
             true => "an index is out of range".to_owned(),
@@ -101,7 +108,7 @@ impl Builder<'_, '_> {
     fn heap_word(&mut self, pointer: &Expr, offset: &Expr) -> Variable {
         self.shared.needs.heap = true;
         let heap = self.shared.layout.map.heap;
-        let (mut pointer, mut offset) = (self.term(pointer), self.term(offset));
+        let (mut pointer, mut offset) = (self.selector(pointer), self.selector(offset));
         if self.checks {
             let reach = offset.constant().filter(|&offset| offset < heap.words);
             let end = |reach: Option<u64>| Operand::Constant(heap.words - reach.unwrap_or(0));

@@ -83,9 +83,10 @@ fn for_each_case(erasing: usize, when_sound: impl Fn(&Case, &State, &str)) {
     let seeds = std::env::var("JANUS_SEEDS").map_or(72, |count| count.parse().unwrap());
     let (call, mut sound) = (format!("call p3{ARGUMENTS}"), 0);
     for seed in 0..seeds {
+        println!("seed {seed}");
         let case = Case::new(seed, erasing);
         let (expected, got) = (case.expected(), case.run(&call, true));
-        let context = format!("seed {seed}, {got:?} from {:?}:\n{}", case.start, case.text(&call));
+        let context = format!("{got:?} from {:?}:\n{}", case.start, case.text(&call));
         assert_eq!(got.ok(), expected, "{context}");
         let Some(expected) = expected else { continue };
         assert_eq!(case.run(&call, false).as_ref(), Ok(&expected), "without checks, {context}");
