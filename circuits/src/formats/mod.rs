@@ -93,11 +93,6 @@ impl Format {
         }
     }
 
-    /// The format with this extension, in either case.
-    pub fn from_extension(extension: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|format| format.extension().eq_ignore_ascii_case(extension))
-    }
-
     /// Whether [`Format::read`] reads this format.
     pub fn is_readable(self) -> bool {
         matches!(self, Self::Real | Self::Tfc | Self::Ron)

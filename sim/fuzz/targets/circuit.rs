@@ -1,9 +1,17 @@
-//! .real, .tfc and RON netlists: whatever is accepted must evaluate, and be written readably.
+//! .real, .tfc and RON netlists, and vectors: whatever is accepted must evaluate, and be written readably.
 #![no_main]
 
-use adiabat_circuits::{Format, Lines};
+use std::sync::LazyLock;
+
+use adiabat_circuits::{Format, Lines, Netlist, Notation};
+
+static SMALL: LazyLock<Netlist> =
+    LazyLock::new(|| Format::Real.read("small", PORTS).unwrap().netlist);
+const PORTS: &str = ".variables a0 a1 b0 b1 k\n.constants ----0\n.begin\nt2 a0 b0\n.end";
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    let (input, output) = text.split_once('\n').unwrap_or((text, ""));
+    let _ = Notation::new(&SMALL).vector(input, output);
     for format in [Format::Real, Format::Tfc, Format::Ron] {
         let Ok(parsed) = format.read("fuzz", text) else { continue };
         let netlist = parsed.netlist;

@@ -1,8 +1,10 @@
 //! Files as bytes: bounded reading, whole replacement, and formats by extension.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
+
+use adiabat_traces::PendingFile;
 
 use crate::InputError;
 
@@ -33,26 +35,7 @@ fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Writes a file, so that an existing one is replaced only by a complete one.
 pub fn write(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), InputError> {
-    let path = path.as_ref();
-    replace(path, bytes.as_ref())
-        .map_err(|error| InputError::in_file(path.display(), format!("cannot write: {error}")))
-}
-
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
-    }
-    // Through a symbolic link, it is the file that is replaced.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.persist(&path)?;
-    Ok(())
+    PendingFile::write_whole(path.as_ref(), bytes.as_ref()).map_err(InputError::new)
 }
 
 /// The entry of `formats` for the extension of `path`, in any letter case.
