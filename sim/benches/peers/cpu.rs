@@ -50,9 +50,7 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
     let cpu = Cpu::new(&Architecture::bob32())?;
     let (mixed, compiled) = (Workload::mixed(), Workload::compiled());
     let (mixed_program, compiled_program) = (mixed.program()?, compiled.program()?);
-    let ours = mixed.rate("cycles", LONG_RUN, &[])?;
-    report.figure("mixed_04.adiabat.cycles_per_second", ours);
-
+    let mut peer_rates: Vec<(&str, f64)> = Vec::new();
     let mut rivals: Vec<Rival> = Vec::new();
     for (name, (simulator, export)) in PEERS {
         let built =
@@ -67,12 +65,17 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
         let rate = peer.rate(&mixed_program)?;
         report.figure(&format!("build.{name}.seconds"), peer.build_seconds);
         report.figure(&format!("mixed_04.{name}.cycles_per_second"), rate);
-        report.ratio(name, ours / rate, (name == "verilator").then_some(30.0));
+        peer_rates.push((name, rate));
         if let Verilator { .. } = simulator {
             let rate = peer.rate(&compiled_program)?;
             report.figure(&format!("compiled.{name}.cycles_per_second"), rate);
             rivals.push(Rival { export, rate, build_seconds: peer.build_seconds });
         }
+    }
+    let ours = mixed.rate("cycles", LONG_RUN, &[])?;
+    report.figure("mixed_04.adiabat.cycles_per_second", ours);
+    for (name, rate) in peer_rates {
+        report.ratio(name, ours / rate, (name == "verilator").then_some(30.0));
     }
     against_rivals(&compiled, &rivals, folder, report)
 }

@@ -39,8 +39,8 @@ struct Args {
     /// Print one JSON document
     #[arg(long)]
     json: bool,
-    /// Run only these sections
-    #[arg(long, value_delimiter = ',')]
+    /// The sections to run; `circuits` must be asked for, because Verilator builds it so slowly
+    #[arg(long, value_delimiter = ',', default_value = "cpu,scaling,limit,workbench")]
     only: Vec<Section>,
     /// Time nothing: only check that every peer reaches Adiabat's state
     #[arg(long)]
@@ -66,7 +66,7 @@ fn run(args: &Args) -> Result {
         circuits::check(folder.path())?;
         return cpu::check(folder.path());
     }
-    let wants = |section: Section| args.only.is_empty() || args.only.contains(&section);
+    let wants = |section: Section| args.only.contains(&section);
     let mut report = Report::default();
     if wants(Section::Cpu) {
         cpu::measure(folder.path(), &mut report)?;
