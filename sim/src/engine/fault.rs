@@ -50,7 +50,14 @@ pub struct Fault {
 
 impl Fault {
     pub(super) fn new(cause: Cause, program: &Program, address: u64, cycle: Option<u64>) -> Self {
-        let address = program.instruction(address).map(|_| address);
+        let address = match (program.instruction(address), &cause) {
+            (Some(_), _) => Some(address),
+            // No instruction led there: the entry itself is a data word.
+            (None, &Cause::Program(FaultKind::FetchOutsideCode(entry))) => {
+                program.place(entry).map(|_| entry)
+            }
+            (None, _) => None,
+        };
         let is_in_program = matches!(cause, Cause::Program(_))
             && !matches!(cause, Cause::Program(FaultKind::OutOfMemory));
         let own_words =

@@ -27,6 +27,18 @@ fn a_fetch_outside_the_code_blames_the_instruction_that_led_there() {
 }
 
 #[test]
+fn an_entry_that_is_a_data_word_names_its_line() {
+    let (cpu, program) = bob32("; no .start\nDATA 3\nFINISH");
+    for engine in [Engine::Isa, Engine::Gate, Engine::Lanes] {
+        let fault = run(&cpu, &program, engine).0.fault.unwrap();
+        assert_eq!(
+            (fault.cause, fault.origin.unwrap().line),
+            (FaultKind::FetchOutsideCode(0).into(), 2)
+        );
+    }
+}
+
+#[test]
 fn exch_may_not_touch_code() {
     assert_fault("XORI $2 7\nEXCH $1 $2\nFINISH", FaultKind::ExchangeOnCode(7), 2, 3);
 }
