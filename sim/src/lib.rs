@@ -24,13 +24,13 @@
 //! # Run a program
 //!
 //! ```
-//! use adiabat::{Cpu, LoadOptions, Machine, ProgramSource, Simulation, trace_header};
+//! use adiabat::{LoadOptions, Machine, ProgramSource, Simulation, trace_header};
 //! use adiabat_traces::Prices;
 //!
 //! let machine = Machine::load("bob32")?;
 //! let source = ProgramSource::find("totals")?; // or the path of a file
 //! let program = source.load(machine.architecture(), &LoadOptions::default())?.program;
-//! let cpu = Cpu::new(machine.architecture())?;
+//! let cpu = machine.cpu()?;
 //!
 //! let outcome = Simulation::new(&cpu, &program).run(&mut ())?;
 //! assert_eq!(outcome.state.registers[3], 14);

@@ -2,12 +2,12 @@
 //!
 //! ```
 //! use adiabat::debug::{Debugger, Direction, Motion, Stop};
-//! use adiabat::{Cpu, LoadOptions, Machine, ProgramSource};
+//! use adiabat::{LoadOptions, Machine, ProgramSource};
 //!
 //! let machine = Machine::load("bob32")?;
 //! let source = ProgramSource::find("ones_irreversible")?;
 //! let loaded = source.load(machine.architecture(), &LoadOptions::default())?;
-//! let cpu = Cpu::new(machine.architecture())?;
+//! let cpu = machine.cpu()?;
 //! let mut debugger = Debugger::new(&cpu, &loaded, Vec::new());
 //! assert_eq!(debugger.go(Direction::Forward, Motion::Erasure).stop, Stop::Erasure);
 //! assert_eq!(debugger.loss().map(|loss| loss.bits), Some(32.0));
