@@ -137,12 +137,11 @@ fn compile(folder: &Path, simulator: Simulator, optimisation: &str) -> Result<f6
                           write_cxxrtl -O6 -g0 bench.cpp";
             fs::write(folder.join("bench.ys"), script)?;
             let data = timed(Command::new("yosys-config").arg("--datdir"), &[0])?.1;
-            // Above -O1, g++ takes many minutes over the one function that CXXRTL writes.
-            let optimisation = optimisation.min("-O1");
+            // An optimising g++ takes many minutes over the one function that CXXRTL writes.
             let flags =
                 format!("{optimisation} -march=native -DCXXRTL -DNDEBUG -I{}/include", data.trim());
             Ok(tool(folder, "yosys -q bench.ys")?
-                + tool(folder, &format!("g++ {flags} -o simulate driver.cpp"))?)
+                + tool(folder, &format!("clang++ {flags} -o simulate driver.cpp"))?)
         }
         Simulator::Icarus => tool(folder, "iverilog -g2005 -o simulate bench.v driver.v"),
     }
