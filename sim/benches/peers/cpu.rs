@@ -39,7 +39,7 @@ struct Rival {
 pub fn check(folder: &Path) -> Result {
     let (cpu, program) = (Cpu::new(&Architecture::bob32())?, Workload::mixed().program()?);
     for (name, build) in PEERS.into_iter().filter(|(_, (s, _))| *s != Verilator { threads: 2 }) {
-        let cycles = if build.0 == Icarus { 500 } else { 10_000 };
+        let cycles = if matches!(build.0, Verilator { .. }) { 10_000 } else { 500 };
         Peer::build(folder.join(name), &cpu, build, &program, "-O0")?.check(&program, cycles)?;
         println!("{name} has Adiabat's state after {cycles} cycles");
     }
