@@ -86,8 +86,11 @@ impl Args {
                     answer["command"] = written.into();
                     answers.push(answer);
                 }
-                if session.take_interrupt() && !input.is_terminal() {
-                    break 'lines;
+                // Ctrl-C gives up the rest of a typed line, and the whole of a script.
+                match session.take_interrupt() {
+                    true if input.is_terminal() => continue 'lines,
+                    true => break 'lines,
+                    false => {}
                 }
             }
         }
