@@ -75,7 +75,7 @@ pub enum ArchitectureError {
 
 impl Architecture {
     /// The most registers that a machine can have.
-    pub const MAX_REGISTERS: usize = 256;
+    pub(crate) const MAX_REGISTERS: usize = 256;
 
     /// Checks and combines the choices.
     pub fn new(

@@ -29,27 +29,30 @@ pub struct ConsoleMark {
 
 impl Console {
     /// The type word before a signed decimal number.
+    #[doc(hidden)]
     pub const SIGNED: u64 = 0;
     /// The type word before an unsigned decimal number.
+    #[doc(hidden)]
     pub const UNSIGNED: u64 = 1;
     /// The type word before a hexadecimal number.
-    pub const HEXADECIMAL: u64 = 0x10;
+    const HEXADECIMAL: u64 = 0x10;
     /// The type word before text: four bytes a word (fewer in a narrow word), low byte first,
     /// up to a word whose last byte is zero.
+    #[doc(hidden)]
     pub const TEXT: u64 = 0x100;
     /// The type word that prints a new line and takes no value.
-    pub const NEW_LINE: u64 = 0xff00;
+    const NEW_LINE: u64 = 0xff00;
 
     /// The most text that is kept. A runaway program could otherwise print gigabytes.
-    pub const MAX_BYTES: usize = 1 << 26;
+    const MAX_BYTES: usize = 1 << 26;
 
     /// A console that has printed nothing.
-    pub fn new(word: Word) -> Self {
+    pub(crate) fn new(word: Word) -> Self {
         Self { word, expect: Expect::Type, bytes: Vec::new() }
     }
 
     /// Takes one word of `SHOW`. An unknown type is ignored.
-    pub fn show(&mut self, value: u64) {
+    pub(crate) fn show(&mut self, value: u64) {
         match std::mem::replace(&mut self.expect, Expect::Type) {
             Expect::Type => match value {
                 Self::SIGNED => self.expect = Expect::Signed,
@@ -75,11 +78,11 @@ impl Console {
     }
 
     /// Prints the word of `EMIT`.
-    pub fn emit(&mut self, value: u64) {
+    pub(crate) fn emit(&mut self, value: u64) {
         self.print(format_args!("{:08}\n", self.word.signed(value)));
     }
 
-    /// Everything printed so far. Past [`Console::MAX_BYTES`], a last line says that it was cut.
+    /// Everything printed so far. Past 64 MiB, a last line says that it was cut.
     pub fn text(&self) -> String {
         let notice =
             if self.is_full() { "\n[the output was cut at its limit of 64 MiB]\n" } else { "" };
@@ -87,11 +90,13 @@ impl Console {
     }
 
     /// The present point in the output.
+    #[doc(hidden)]
     pub fn mark(&self) -> ConsoleMark {
         ConsoleMark { expect: self.expect, length: self.bytes.len() }
     }
 
     /// Takes back everything sent since `mark`.
+    #[doc(hidden)]
     pub fn rewind(&mut self, mark: ConsoleMark) {
         self.expect = mark.expect;
         self.bytes.truncate(mark.length);

@@ -14,6 +14,17 @@ pub trait Ports {
     fn emit(&mut self, value: u64);
 }
 
+/// One use of the memory port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exchange {
+    /// The word's address.
+    pub address: u64,
+    /// What it holds now.
+    pub stored: u64,
+    /// What it held before.
+    pub loaded: u64,
+}
+
 /// The devices of one run.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Devices {
@@ -40,6 +51,11 @@ impl Devices {
         let is_code = program.cells.iter().map(|cell| matches!(cell, Cell::Code(_))).collect();
         Self { memory, console: Console::new(word), is_code, input, words_read: 0 }
     }
+
+    /// These devices' ports, with every memory exchange shown to `watcher`.
+    pub fn watched(&mut self, watcher: impl FnMut(Exchange)) -> impl Ports {
+        Watched(self, watcher)
+    }
 }
 
 impl Ports for Devices {
@@ -64,5 +80,28 @@ impl Ports for Devices {
 
     fn emit(&mut self, value: u64) {
         self.console.emit(value);
+    }
+}
+
+struct Watched<'a, W>(&'a mut Devices, W);
+
+impl<W: FnMut(Exchange)> Ports for Watched<'_, W> {
+    #[inline]
+    fn exchange(&mut self, address: u64, stored: u64) -> Result<u64, FaultKind> {
+        let loaded = self.0.exchange(address, stored)?;
+        self.1(Exchange { address, stored, loaded });
+        Ok(loaded)
+    }
+
+    fn read(&mut self, backward: bool) -> Result<u64, FaultKind> {
+        self.0.read(backward)
+    }
+
+    fn show(&mut self, value: u64) {
+        self.0.show(value);
+    }
+
+    fn emit(&mut self, value: u64) {
+        self.0.emit(value);
     }
 }

@@ -6,6 +6,7 @@ use crate::{Architecture, Instruction, Op, Operand};
 
 /// How instructions are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Encoding {
     /// BobISA's 16 bits.
     Bob16,
@@ -60,6 +61,7 @@ const OPCODE_BITS: usize = 6;
 
 impl Architecture {
     /// Where the operands lie.
+    #[doc(hidden)]
     pub fn layout(&self) -> Layout {
         let field = |start: usize, width: usize| Field { start, width };
         match self.encoding() {
@@ -78,6 +80,7 @@ impl Architecture {
     }
 
     /// The words that mean `op`, which must be one of this machine's.
+    #[doc(hidden)]
     pub fn pattern(&self, op: Op) -> Pattern {
         let layout = self.layout();
         let fields = layout.registers[..op.register_count()].iter().copied();

@@ -7,7 +7,7 @@
 //!
 //! let machine = Architecture::bob32();
 //! let code = [Instruction::new(Op::Addi, &[3], 21), Instruction::new(Op::Mul2, &[3], 0)];
-//! let program = Program { cells: code.map(Cell::Code).to_vec(), ..Program::default() };
+//! let program = Program::new(code.map(Cell::Code));
 //! let mut interpreter = Interpreter::new(&machine, &program);
 //! let mut devices = Devices::new(&machine, &program, Vec::new());
 //! assert_eq!(interpreter.run(&mut devices, 100), Stop::Finished);
@@ -31,10 +31,10 @@ mod table;
 
 pub use architecture::{Architecture, ArchitectureError, Word};
 pub use assembler::{Assembly, AssemblyError, Cause, Problem, assemble};
-pub use console::{Console, ConsoleMark};
-pub use devices::{Devices, Ports};
+pub use console::Console;
+pub use devices::{Devices, Exchange, Ports};
 pub use disassembler::disassemble;
-pub use encoding::{Encoding, Field, Layout, Pattern};
+pub use encoding::Encoding;
 pub use fault::FaultKind;
 pub use image::{ImageError, read_image, write_image};
 pub use instruction::{Instruction, InstructionError};
@@ -42,3 +42,10 @@ pub use interpreter::{Interpreter, State, Stop};
 pub use memory::Memory;
 pub use program::{Cell, Origin, Output, Procedure, Program, SourceFile};
 pub use table::{Group, Op, Operand, Row};
+
+// For the CPU's netlist and its engines; see "The public API" in docs/architecture.md.
+#[doc(hidden)]
+pub use {
+    console::ConsoleMark,
+    encoding::{Field, Layout, Pattern},
+};

@@ -25,7 +25,7 @@ impl Default for Memory {
 
 impl Memory {
     /// The most words that a program may touch, counted in pages of 512.
-    pub const MAX_WORDS: usize = 1 << 27;
+    pub(crate) const MAX_WORDS: usize = 1 << 27;
 
     /// The word at `address`.
     pub fn get(&self, address: u64) -> u64 {

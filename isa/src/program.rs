@@ -43,6 +43,7 @@ pub struct Procedure {
 
 /// A result that a program declares. Whatever else it leaves changed is garbage.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Output {
     /// A register.
     Register(u8),
@@ -75,6 +76,11 @@ impl Program {
     /// The most cells in a program, at any word size.
     pub const MAX_CELLS: usize = 1 << 24;
 
+    /// A program that starts at address 0 and has no source.
+    pub fn new(cells: impl IntoIterator<Item = Cell>) -> Self {
+        Self { cells: cells.into_iter().collect(), ..Self::default() }
+    }
+
     /// The instruction at `address`, if there is one.
     pub fn instruction(&self, address: u64) -> Option<&Instruction> {
         match self.cells.get(usize::try_from(address).ok()?)? {
@@ -106,6 +112,7 @@ impl Program {
     /// Whether it is an orderly end to arrive, with this BR, at a `pc` that holds no instruction.
     ///
     /// A program without `FINISH` ends when it steps off either end of its code with BR = 0.
+    #[doc(hidden)]
     pub fn ends_at(&self, pc: u64, br: u64) -> bool {
         let mut addresses = self.instructions().map(|(address, _)| address);
         let first = addresses.next().unwrap_or(0);

@@ -8,6 +8,7 @@ use Operand::{Bits, Count, Destination, Immediate, Offset, Source};
 
 /// A group of instructions that a machine may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Group {
     /// The 17 instructions of BobISA.
     Bob,
@@ -19,6 +20,7 @@ pub enum Group {
 
 /// The role of one operand. Registers come first; at most one number follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Operand {
     /// A register that changes, and so may be named only once.
     Destination,
@@ -168,7 +170,7 @@ pub struct Row {
     /// The operation that mirrors it in inverted code; `None` if it destroys information.
     pub inverse: Option<Op>,
     /// Its 16-bit Bob word with every operand at 0.
-    pub bob_word: Option<u16>,
+    pub(crate) bob_word: Option<u16>,
 }
 
 const fn row(

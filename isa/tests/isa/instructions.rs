@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adiabat_isa::{Architecture, Console, FaultKind, Op, Stop};
+use adiabat_isa::{Architecture, Devices, FaultKind, Op, Ports, Program, Stop};
 
 use crate::{run, with_word};
 
@@ -154,8 +154,8 @@ fn output_is_typed() {
 
 #[test]
 fn output_past_the_limit_is_cut_and_says_so() {
-    let mut console = Console::new(with_word(64).word());
-    (0..Console::MAX_BYTES / 20).for_each(|_| console.emit(1 << 63));
-    let text = console.text();
-    assert!(text.len() < Console::MAX_BYTES + 100 && text.ends_with("limit of 64 MiB]\n"));
+    let mut devices = Devices::new(&with_word(64), &Program::default(), Vec::new());
+    (0..(64 << 20) / 20).for_each(|_| devices.emit(1 << 63));
+    let text = devices.console.text();
+    assert!(text.len() < (64 << 20) + 100 && text.ends_with("limit of 64 MiB]\n"));
 }

@@ -19,10 +19,7 @@ fn code() -> impl Strategy<Value = (Architecture, Program)> {
             prop::collection::vec((select(ops), [0..5u8, 0..5, 0..5], any::<u64>()), 1..40);
         drafts.prop_map(move |drafts| {
             let legal = drafts.into_iter().map(|(op, named, raw)| legal(&machine, op, named, raw));
-            (
-                machine.clone(),
-                Program { cells: legal.map(Cell::Code).collect(), ..Program::default() },
-            )
+            (machine.clone(), Program::new(legal.map(Cell::Code)))
         })
     })
 }

@@ -9,7 +9,8 @@ mod store;
 mod taps;
 mod view;
 
+pub use adiabat_isa::Exchange;
 pub use fault::{Cause, Fault};
 pub use processor::{Processor, Step};
 pub use rewind::{Erased, RewindError};
-pub use simulation::{Engine, Exchange, Outcome, RunError, Simulation};
+pub use simulation::{Engine, Outcome, RunError, Simulation};

@@ -30,8 +30,7 @@ pub enum Step {
 /// use adiabat_isa::{Architecture, Cell, Instruction, Op, Program};
 ///
 /// let cpu = Cpu::new(&Architecture::bob32())?;
-/// let cells = vec![Cell::Code(Instruction::new(Op::Addi, &[1], 42))];
-/// let program = Program { cells, ..Program::default() };
+/// let program = Program::new([Cell::Code(Instruction::new(Op::Addi, &[1], 42))]);
 /// let mut processor = Processor::new(&cpu, &program, Vec::new());
 /// while processor.step() == Step::Ran {}
 /// assert_eq!((processor.cycle(), processor.state().registers[1]), (5, 42));

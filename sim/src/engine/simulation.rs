@@ -5,7 +5,9 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use adiabat_circuits::sliced::Vectors;
-use adiabat_isa::{Devices, FaultKind, InstructionError, Interpreter, Ports, Program, State, Stop};
+use adiabat_isa::{
+    Devices, Exchange, FaultKind, InstructionError, Interpreter, Program, State, Stop,
+};
 use adiabat_traces::{Batch, Sink, Status, Totals, TraceError};
 
 use super::{Fault, Processor, Step, lanes};
@@ -36,17 +38,6 @@ impl Engine {
     pub fn name(self) -> &'static str {
         ["auto", "lanes", "gate", "isa"][self as usize]
     }
-}
-
-/// One use of the memory port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Exchange {
-    /// The word's address.
-    pub address: u64,
-    /// What it holds now.
-    pub stored: u64,
-    /// What it held before.
-    pub loaded: u64,
 }
 
 /// Why a run could not be made. A program's own fault is an [`Outcome`] instead.
@@ -101,7 +92,7 @@ pub struct Outcome {
 ///
 /// let cpu = Cpu::new(&Architecture::bob32())?;
 /// let code = [Instruction::new(Op::Addi, &[1], 5), Instruction::new(Op::Erase, &[1], 3)];
-/// let program = Program { cells: code.map(Cell::Code).to_vec(), ..Program::default() };
+/// let program = Program::new(code.map(Cell::Code));
 /// let mut trace = Batch::new(0, 0);
 /// let outcome = Simulation::new(&cpu, &program).run(&mut trace)?;
 /// assert_eq!(outcome.instructions, 2);
@@ -281,7 +272,8 @@ impl<'a> Simulation<'a> {
         let mut interpreter = Interpreter::new(machine, program);
         let (status, kind) = loop {
             let budget = (self.max_cycles - interpreter.instructions()).min(INSTRUCTIONS_PER_POLL);
-            match interpreter.run(&mut Watched(&mut devices, &mut self), budget) {
+            let stop = interpreter.run(&mut devices.watched(|seen| self.watch(seen)), budget);
+            match stop {
                 Stop::Finished => break (Status::Finished, None),
                 Stop::Fault(kind) => break (Status::Fault, Some(kind)),
                 _ if interpreter.instructions() == self.max_cycles => break (Status::Limit, None),
@@ -310,29 +302,5 @@ impl<'a> Simulation<'a> {
 impl fmt::Debug for Simulation<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Simulation").field("engine", &self.engine).finish_non_exhaustive()
-    }
-}
-
-/// Devices whose exchanges the simulation's watcher sees.
-struct Watched<'a, 'b>(&'a mut Devices, &'a mut Simulation<'b>);
-
-impl Ports for Watched<'_, '_> {
-    #[inline]
-    fn exchange(&mut self, address: u64, stored: u64) -> Result<u64, FaultKind> {
-        let loaded = self.0.exchange(address, stored)?;
-        self.1.watch(Exchange { address, stored, loaded });
-        Ok(loaded)
-    }
-
-    fn read(&mut self, backward: bool) -> Result<u64, FaultKind> {
-        self.0.read(backward)
-    }
-
-    fn show(&mut self, value: u64) {
-        self.0.show(value);
-    }
-
-    fn emit(&mut self, value: u64) {
-        self.0.emit(value);
     }
 }

@@ -73,6 +73,7 @@ fn write_results(run: &Ended, out: &mut dyn Write) -> io::Result<()> {
                     format!("{name} = [{values}]")
                 }
             }
+            other => format!("{other:?}"),
         });
         return row(out, "Results", &list(results));
     }

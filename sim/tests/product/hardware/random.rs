@@ -174,7 +174,9 @@ impl<'a> Generator<'a> {
     }
 
     fn finish(&mut self, entry: usize) -> Program {
-        let cells = self.code.drain(..).map(Cell::Code).collect();
-        Program { cells, entry: entry as u64, ..Program::default() }
+        let cells: Vec<Cell> = self.code.drain(..).map(Cell::Code).collect();
+        let mut program = Program::new(cells);
+        program.entry = entry as u64;
+        program
     }
 }
