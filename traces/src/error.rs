@@ -40,6 +40,10 @@ impl TraceError {
         Self::Refused { path: path.to_owned(), line: None, cause: cause.into() }
     }
 
+    pub(crate) fn uneven_sums(path: &Path, span: u64) -> Self {
+        Self::refused(path, format!("rows that are already summed do not make up sums of {span}"))
+    }
+
     pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self::Write { path: path.to_owned(), cause }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::OperatingPoint;
+use crate::{OperatingPoint, SourceMap};
 
 /// Everything that is needed to price and to explain a run's counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub struct Header {
 
 impl Header {
     /// The most meters, of both sorts together, that a stored trace may have.
-    pub const MAX_METERS: usize = 256;
+    pub(crate) const MAX_METERS: usize = 256;
 
     /// The hardware units that have a meter, in order of first use.
     pub fn units(&self) -> Vec<&str> {
@@ -35,68 +35,6 @@ impl Header {
         let mut seen = std::collections::HashSet::new();
         toggling.chain(erasing).filter(|&unit| seen.insert(unit)).collect()
     }
-}
-
-/// A program's sources, and where each instruction came from.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SourceMap {
-    /// The sources, the main file first.
-    pub files: Vec<SourceFile>,
-    /// The instructions, in address order.
-    pub instructions: Vec<SourceInstruction>,
-    /// The procedures, in address order and without overlap.
-    pub procedures: Vec<Procedure>,
-}
-
-impl SourceMap {
-    /// The instruction at `address`.
-    pub fn instruction(&self, address: u32) -> Option<&SourceInstruction> {
-        let at = self.instructions.binary_search_by_key(&address, |known| known.address).ok()?;
-        Some(&self.instructions[at])
-    }
-
-    /// The procedure that holds `address`.
-    pub fn procedure(&self, address: u32) -> Option<&Procedure> {
-        let at = self.procedures.partition_point(|procedure| procedure.end <= address);
-        self.procedures.get(at).filter(|procedure| procedure.start <= address)
-    }
-}
-
-/// A file that the program came from.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SourceFile {
-    /// The name that messages show.
-    pub name: String,
-    /// The text.
-    pub text: String,
-}
-
-/// One instruction of the program.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct SourceInstruction {
-    /// Its address.
-    pub address: u32,
-    /// Its disassembly, such as `ADD $1 $2`.
-    pub text: String,
-    /// Its operation, such as `ADD`.
-    pub mnemonic: String,
-    /// A position in [`SourceMap::files`].
-    pub file: u32,
-    /// The line, from 1; 0 if there is no source.
-    pub line: u32,
-    /// The registers that it names. One that the next instruction names too is forwarded.
-    pub registers: Vec<u8>,
-}
-
-/// A named stretch of addresses.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Procedure {
-    /// Its name.
-    pub name: String,
-    /// Its first address.
-    pub start: u32,
-    /// The address after its last.
-    pub end: u32,
 }
 
 /// The machine that a trace was taken on.
@@ -112,6 +50,7 @@ pub struct MachineInfo {
 
 /// The classes of gate that a technology may price apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum GateKind {
     /// NOT and Toffoli gates with any number of controls.
     Toffoli,
@@ -123,7 +62,7 @@ pub enum GateKind {
 
 impl GateKind {
     /// The word for it in column names and technology files.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["toffoli", "fredkin", "table"][self as usize]
     }
 }
@@ -142,6 +81,13 @@ pub struct ToggleMeter {
     pub outputs_by_controls: Vec<u64>,
 }
 
+impl ToggleMeter {
+    /// A meter that has no gates yet.
+    pub fn new(unit: impl Into<String>, kind: GateKind) -> Self {
+        Self { unit: unit.into(), kind, gates: 0, outputs_by_controls: Vec::new() }
+    }
+}
+
 /// The erasing gates of one cost in one unit, whose clockings are counted together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ErasureMeter {
@@ -151,6 +97,13 @@ pub struct ErasureMeter {
     pub bits: f64,
     /// The lines that one gate drives: the mean, should the gates differ.
     pub outputs: f64,
+}
+
+impl ErasureMeter {
+    /// A meter for gates that each erase `bits` and drive `outputs` lines.
+    pub fn new(unit: impl Into<String>, bits: f64, outputs: f64) -> Self {
+        Self { unit: unit.into(), bits, outputs }
+    }
 }
 
 /// How many levels of gates a signal passes in one cycle.

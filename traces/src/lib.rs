@@ -4,10 +4,11 @@
 //! and [`Prices`] turns them into joules. Nothing here can affect a run.
 //!
 //! ```
-//! use adiabat_traces::*;
+//! use adiabat_traces::{Batch, Ending, ErasureMeter, Header, Prices, Selection, Sink, Slot};
+//! use adiabat_traces::{Status, TraceReader, TraceWriter};
 //!
 //! let mut header = Header::default();
-//! header.erasure_meters.push(ErasureMeter { unit: "alu".into(), bits: 1.0, outputs: 1.0 });
+//! header.erasure_meters.push(ErasureMeter::new("alu", 1.0, 1.0));
 //! let mut batch = Batch::new(0, 1);
 //! batch.push(Slot::new(0, false, false), &[], &[32]);
 //!
@@ -15,13 +16,14 @@
 //! let path = folder.path().join("run.parquet");
 //! let mut writer = TraceWriter::create(&path, &header, Selection::default())?;
 //! writer.record(&batch)?;
-//! writer.finish(&Ending { status: Status::Finished, cycles: 1, instructions: 1, fault: None })?;
+//! writer.finish(&Ending::new(Status::Finished, 1, 1))?;
 //!
 //! let totals = TraceReader::open(&path)?.read_totals()?;
 //! assert_eq!(Prices::new(&header).energy(&totals).landauer_bits, 32.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ending;
 mod energy;
 mod error;
 mod header;
@@ -31,16 +33,29 @@ pub mod quantity;
 mod record;
 mod report;
 mod saif;
+mod sink;
+mod source;
 mod store;
+mod totals;
+mod varint;
 mod wave;
 
-pub use energy::*;
+pub use ending::{Ending, Status};
+pub use energy::{
+    Activity, Band, CurvePoint, Drive, Energy, EnergyCurve, OperatingPoint, Prices, Technology,
+    TechnologyError, ramp_joules,
+};
 pub use error::TraceError;
-pub use header::*;
-pub use inspect::*;
-pub use plot::*;
-pub use record::{Batch, Ending, Sink, Slot, Stage, Status, Totals};
+pub use header::{Depth, ErasureMeter, GateKind, Header, Levels, MachineInfo, ToggleMeter};
+pub use inspect::{
+    Change, Diff, Divergence, Entry, Grouping, Profile, pipeline_diagram, slot_notes,
+};
+pub use plot::{Curve, Panel, frequency_plot, scaling_plot, timeline_plot};
+pub use record::{Batch, Slot, Stage};
 pub use report::{FinishedReport, Report};
 pub use saif::{LineActivity, Saif};
-pub use store::*;
+pub use sink::Sink;
+pub use source::{Procedure, SourceFile, SourceInstruction, SourceMap};
+pub use store::{Format, PendingFile, Rows, Selection, Sum, TraceReader, TraceWriter};
+pub use totals::Totals;
 pub use wave::{Probes, Signal, WaveWriter};

@@ -2,10 +2,6 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
-use crate::{Header, TraceError};
-
 /// A stage of the pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stage {
@@ -80,8 +76,9 @@ impl Slot {
     }
 }
 
-/// Consecutive cycles. Meters are in the order of the run's [`Header`].
+/// Consecutive cycles. Meters are in the order of the run's [`Header`](crate::Header).
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Batch {
     /// The number of the first cycle. A run starts at 0.
     pub first_cycle: u64,
@@ -190,143 +187,4 @@ impl Batch {
     pub(crate) fn meters(&self) -> impl Iterator<Item = &Vec<u32>> {
         self.toggles.iter().chain(&self.erasures)
     }
-}
-
-/// Takes a run's cycles in order. `()` discards them; a pair or a `Vec` of sinks feeds each.
-pub trait Sink {
-    /// Takes the next cycles. An error stops the run.
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError>;
-}
-
-impl Sink for () {
-    fn record(&mut self, _: &Batch) -> Result<(), TraceError> {
-        Ok(())
-    }
-}
-
-impl<S: Sink + ?Sized> Sink for &mut S {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        (**self).record(batch)
-    }
-}
-
-impl<S: Sink> Sink for Option<S> {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        self.iter_mut().try_for_each(|sink| sink.record(batch))
-    }
-}
-
-impl<S: Sink> Sink for Vec<S> {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        self.iter_mut().try_for_each(|sink| sink.record(batch))
-    }
-}
-
-impl<A: Sink, B: Sink> Sink for (A, B) {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        self.0.record(batch)?;
-        self.1.record(batch)
-    }
-}
-
-/// Keeps every cycle in memory. An empty batch takes its start and its meters from the first one.
-impl Sink for Batch {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        self.append(batch, 0..batch.len());
-        Ok(())
-    }
-}
-
-/// The counts of some cycles, added up. As a [`Sink`] it adds up a run.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Totals {
-    /// The number of cycles.
-    pub cycles: u64,
-    /// Lines changed, by toggle meter.
-    pub toggles: Vec<u64>,
-    /// Gates clocked, by erasure meter.
-    pub erasures: Vec<u64>,
-}
-
-impl Totals {
-    /// Zero on every meter of `header`.
-    pub fn new(header: &Header) -> Self {
-        let (toggles, erasures) = (header.toggle_meters.len(), header.erasure_meters.len());
-        Self { cycles: 0, toggles: vec![0; toggles], erasures: vec![0; erasures] }
-    }
-
-    /// Adds some rows of `batch`.
-    pub fn add_rows(&mut self, batch: &Batch, rows: Range<usize>) {
-        let sum = |column: &Vec<u32>| column[rows.clone()].iter().map(|&n| u64::from(n)).sum();
-        self.cycles += rows.len() as u64;
-        add_each(&mut self.toggles, batch.toggles.iter().map(sum));
-        add_each(&mut self.erasures, batch.erasures.iter().map(sum));
-    }
-
-    /// Adds other cycles of the same meters.
-    pub fn add(&mut self, other: &Self) {
-        self.cycles += other.cycles;
-        add_each(&mut self.toggles, other.toggles.iter().copied());
-        add_each(&mut self.erasures, other.erasures.iter().copied());
-    }
-
-    /// One meter's count. Toggle meters are numbered first.
-    pub(crate) fn count(&self, meter: usize) -> u64 {
-        match meter.checked_sub(self.toggles.len()) {
-            None => self.toggles[meter],
-            Some(erasure) => self.erasures.get(erasure).copied().unwrap_or(0),
-        }
-    }
-}
-
-fn add_each(sums: &mut Vec<u64>, counts: impl ExactSizeIterator<Item = u64>) {
-    sums.resize(sums.len().max(counts.len()), 0);
-    sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
-}
-
-impl Sink for Totals {
-    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        self.add_rows(batch, 0..batch.len());
-        Ok(())
-    }
-}
-
-/// Why a run stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Status {
-    /// The program came to its end.
-    Finished,
-    /// The program faulted.
-    Fault,
-    /// The cycle limit was reached.
-    Limit,
-    /// The user stopped it.
-    Interrupted,
-}
-
-impl Status {
-    /// The word for it in traces and summaries.
-    pub fn name(self) -> &'static str {
-        ["finished", "fault", "limit", "interrupted"][self as usize]
-    }
-
-    /// Whether the program had more cycles to run.
-    pub fn is_partial(self) -> bool {
-        self != Self::Finished
-    }
-}
-
-/// How the whole run ended, whatever part of it a trace keeps.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Ending {
-    /// Why it stopped.
-    pub status: Status,
-    /// The cycles that it completed.
-    pub cycles: u64,
-    /// The instructions that it ran.
-    pub instructions: u64,
-    /// The fault's message, if there was one.
-    pub fault: Option<String>,
 }

@@ -14,8 +14,15 @@ pub struct LineActivity {
     pub steps_high: u64,
 }
 
+impl LineActivity {
+    /// A line that has done nothing yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), changes: 0, steps_high: 0 }
+    }
+}
+
 /// The activity of every line of a design, which `Display` writes as a backward SAIF 2.0 file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Saif {
     /// The design's name.
     pub design: String,

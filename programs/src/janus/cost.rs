@@ -85,7 +85,7 @@ enum Step {
 
 impl Operation {
     /// The most bits of input that are enumerated.
-    pub const MAX_INPUT_BITS: u32 = 24;
+    const MAX_INPUT_BITS: u32 = 24;
 
     /// Reads an operation, written with `=` or `:=`.
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Activity, Drive, landauer_joules_per_bit, ramp_joules};
+use super::ramp::{landauer_joules_per_bit, ramp_joules};
+use super::{Activity, Drive};
 use crate::{GateKind, Header, OperatingPoint, ToggleMeter, Totals};
 
 /// What some cycles cost.
@@ -82,12 +83,12 @@ impl Prices {
     }
 
     /// The prices of the whole machine at another operating point.
-    pub fn at(header: &Header, point: &OperatingPoint) -> Self {
+    pub(crate) fn at(header: &Header, point: &OperatingPoint) -> Self {
         Self::of_meters(header, point, |_| true)
     }
 
     /// The prices of one unit, under which the counts of every other cost nothing.
-    pub fn of_unit(header: &Header, unit: &str) -> Self {
+    pub(crate) fn of_unit(header: &Header, unit: &str) -> Self {
         Self::of_meters(header, &header.operating_point, |name| name == unit)
     }
 

@@ -4,7 +4,7 @@
 const BOLTZMANN: f64 = 1.380_649e-23;
 
 /// k·T·ln 2: the least that erasing one bit dissipates.
-pub fn landauer_joules_per_bit(kelvin: f64) -> f64 {
+pub(crate) fn landauer_joules_per_bit(kelvin: f64) -> f64 {
     BOLTZMANN * kelvin * std::f64::consts::LN_2
 }
 

@@ -1,10 +1,10 @@
-//! Technology files, the presets, and the clock and temperature that go with one.
+//! Technology files and the presets.
 
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::GateKind;
+use crate::{GateKind, OperatingPoint};
 
 const PRESETS: [(&str, &str); 5] = [
     ("high-density", include_str!("../../technologies/high-density.ron")),
@@ -123,7 +123,7 @@ impl Technology {
     }
 
     /// The load and resistance at an output of a gate with this many controls.
-    pub fn drive(&self, kind: GateKind, controls: usize) -> Drive {
+    pub(crate) fn drive(&self, kind: GateKind, controls: usize) -> Drive {
         let own = match kind {
             GateKind::Toffoli => self.toffoli,
             GateKind::Fredkin => self.fredkin,
@@ -144,7 +144,11 @@ impl Default for Technology {
     }
 }
 
-fn check_range(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<(), TechnologyError> {
+pub(super) fn check_range(
+    field: &str,
+    value: f64,
+    range: RangeInclusive<f64>,
+) -> Result<(), TechnologyError> {
     if range.contains(&value) {
         return Ok(());
     }
@@ -154,55 +158,4 @@ fn check_range(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<()
     });
     let cause = format!("`{field}` must be from {least} to {most}, not {value}");
     Err(TechnologyError { cause, field: field.to_owned() })
-}
-
-/// A technology, with the clock and the temperature at which it runs.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct OperatingPoint {
-    /// The technology.
-    pub technology: Technology,
-    /// The clock frequency.
-    pub frequency_hertz: f64,
-    /// The temperature, which sets k·T·ln 2 and nothing else.
-    pub temperature_kelvin: f64,
-}
-
-impl OperatingPoint {
-    /// The clock unless a run names another.
-    pub const DEFAULT_HERTZ: f64 = 1e7;
-    /// The frequencies that are accepted.
-    pub const HERTZ: RangeInclusive<f64> = 1e-3..=1e15;
-    /// The temperatures that are accepted.
-    pub const KELVIN: RangeInclusive<f64> = 1e-6..=2000.0;
-
-    /// A technology at its own temperature and the default clock.
-    pub fn new(technology: Technology) -> Self {
-        let temperature_kelvin = technology.temperature_kelvin;
-        Self { technology, frequency_hertz: Self::DEFAULT_HERTZ, temperature_kelvin }
-    }
-
-    /// The same at another clock.
-    pub fn at_frequency(&self, frequency_hertz: f64) -> Self {
-        Self { frequency_hertz, ..self.clone() }
-    }
-
-    /// Refuses a value outside its physical range, by name.
-    pub fn check(&self) -> Result<(), TechnologyError> {
-        self.technology.check()?;
-        check_range("frequency", self.frequency_hertz, Self::HERTZ)?;
-        check_range("temperature", self.temperature_kelvin, Self::KELVIN)
-    }
-
-    /// The length of one ramp, when a cycle must pass `levels` of gates.
-    pub fn ramp_seconds(&self, levels: u32) -> f64 {
-        let ramps = f64::from(self.technology.ramps_per_cycle) * f64::from(levels.max(1));
-        1.0 / (self.frequency_hertz * ramps)
-    }
-}
-
-impl Default for OperatingPoint {
-    fn default() -> Self {
-        Self::new(Technology::default())
-    }
 }

@@ -3,11 +3,11 @@
 use plotters::prelude::*;
 
 use super::{
-    BLUE, Canvas, Drawn, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, printable, wide_page,
+    BLUE, Canvas, Drawn, FONT, GREEN, GREY, GRID, ORANGE, PINK, RED, SKY, printable, wide_page,
 };
 
 const COLOURS: [RGBColor; 9] =
-    [BLUE, RED, GREEN, ORANGE, PINK, BLACK, RGBColor(86, 180, 233), GREY, RGBColor(120, 70, 20)];
+    [BLUE, RED, GREEN, ORANGE, PINK, BLACK, SKY, GREY, RGBColor(120, 70, 20)];
 const LEGEND_COLUMNS: usize = 3;
 const LEGEND_ROW_HEIGHT: u32 = 20;
 /// Further curves are drawn, but their names would leave no room for the charts.

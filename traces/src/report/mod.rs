@@ -49,7 +49,7 @@ struct Column {
 /// cycles.push(Slot::new(0, false, false), &[], &[]);
 /// let mut report = Report::new(&Header::default());
 /// report.record(&cycles)?;
-/// let ending = Ending { status: Status::Limit, cycles: 1, instructions: 0, fault: None };
+/// let ending = Ending::new(Status::Limit, 1, 0);
 /// assert!(report.finish(&ending).html(None).starts_with("<!doctype html>"));
 /// # Ok::<(), adiabat_traces::TraceError>(())
 /// ```

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::MAX_BYTES;
+use crate::varint::push_varint;
 use crate::{Batch, Slot};
 
 pub(super) const PAGE_CYCLES: usize = 1 << 13;
@@ -145,15 +146,8 @@ impl Pages {
     }
 }
 
-/// Seven bits to a byte, the lowest first; the eighth says that more follow.
 fn varints(numbers: impl Iterator<Item = u64>) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(2 * PAGE_CYCLES);
-    for mut number in numbers {
-        while number >= 0x80 {
-            bytes.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        bytes.push(number as u8);
-    }
+    numbers.for_each(|number| push_varint(&mut bytes, number));
     bytes
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Ending, Header, Totals};
 
 /// The version of the trace formats that this release writes, and the latest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub(super) const FORMAT_VERSION: u32 = 1;
 
 /// The longest description, sources included.
 pub(super) const MAX_BYTES: u64 = 1 << 28;
@@ -50,7 +50,8 @@ impl About {
 
         let damaged = |error| format!("its description is damaged or foreign: {error}");
         check_version(serde_json::from_slice::<Versioned>(json).map_err(damaged)?.version)?;
-        serde_json::from_slice(json).map_err(damaged)
+        let about: Self = serde_json::from_slice(json).map_err(damaged)?;
+        about.check().map(|()| about)
     }
 
     /// Refuses a description that would make a reader misbehave.

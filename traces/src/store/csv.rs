@@ -10,7 +10,7 @@ use super::PendingFile;
 use super::about::{self, About};
 use super::coder::Cell;
 use super::columns::{CYCLE, Column};
-use super::reader::{Decoder, ENDS_EARLY, Field, Flaw};
+use super::decoder::{Decoder, ENDS_EARLY, Field, Flaw};
 use super::text::{MAX_ROW_BYTES, Syntax, last_line};
 use crate::TraceError;
 
@@ -62,12 +62,17 @@ pub(super) fn write_description(path: &Path, about: &About) -> Result<(), TraceE
 fn read_description(path: &Path) -> Result<About, Flaw> {
     let path = description_path(path);
     let mut json = Vec::new();
-    File::open(&path).and_then(|file| file.take(about::MAX_BYTES).read_to_end(&mut json)).map_err(
-        |error| format!("a CSV trace needs its description, {}: {error}", path.display()),
-    )?;
-    let about = About::from_json(&json)?;
-    about.check()?;
-    Ok(about)
+    let read =
+        File::open(&path).and_then(|file| file.take(about::MAX_BYTES).read_to_end(&mut json));
+    read.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => format!(
+            "a CSV trace needs its description, and {} is missing: keep the two files together, \
+             or write .parquet or .ron, which hold their own",
+            path.display()
+        ),
+        _ => format!("cannot read its description, {}: {error}", path.display()),
+    })?;
+    About::from_json(&json).map_err(|cause| format!("{}: {cause}", path.display()).into())
 }
 
 struct CsvDecoder {

@@ -4,6 +4,7 @@ mod about;
 mod coder;
 mod columns;
 mod csv;
+mod decoder;
 mod parquet;
 mod pending;
 mod reader;
@@ -14,7 +15,6 @@ mod writer;
 
 use std::path::Path;
 
-pub use about::FORMAT_VERSION;
 pub use pending::PendingFile;
 pub use reader::TraceReader;
 pub use rows::{Rows, Selection, Sum};

@@ -9,7 +9,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Vis
 use super::about::{self, About, FORMAT_VERSION, check_version};
 use super::coder::Cell;
 use super::columns::{Column, parse_count};
-use super::reader::{Decoder, ENDS_EARLY, Field, Flaw};
+use super::decoder::{Decoder, ENDS_EARLY, Field, Flaw};
 use super::text::{MAX_ROW_BYTES, Syntax, last_line};
 
 const BEFORE_VERSION: &str = "Trace(version: ";

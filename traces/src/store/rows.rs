@@ -14,6 +14,13 @@ pub struct Selection {
     pub cycles_per_row: NonZeroU64,
 }
 
+impl Selection {
+    /// The cycles of `window`, so many to a row.
+    pub fn new(window: Range<u64>, cycles_per_row: NonZeroU64) -> Self {
+        Self { window, cycles_per_row }
+    }
+}
+
 impl Default for Selection {
     /// Every cycle, in a row of its own.
     fn default() -> Self {
@@ -23,6 +30,7 @@ impl Default for Selection {
 
 /// A row that adds up several cycles.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Sum {
     /// The first cycle.
     pub cycle: u64,
@@ -43,7 +51,7 @@ pub enum Rows<'a> {
 
 impl Rows<'_> {
     /// The number of rows.
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match self {
             Self::Cycles(batch) => batch.len(),
             Self::Sums(sums) => sums.len(),
@@ -51,12 +59,12 @@ impl Rows<'_> {
     }
 
     /// Whether there are no rows.
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// The first cycle of `row`.
-    pub fn cycle(&self, row: usize) -> u64 {
+    pub(crate) fn cycle(&self, row: usize) -> u64 {
         match self {
             Self::Cycles(batch) => batch.first_cycle + row as u64,
             Self::Sums(sums) => sums[row].cycle,
@@ -65,7 +73,7 @@ impl Rows<'_> {
 
     /// The `pc` of the first cycle of `row`.
     #[inline]
-    pub fn pc(&self, row: usize) -> u32 {
+    pub(crate) fn pc(&self, row: usize) -> u32 {
         match self {
             Self::Cycles(batch) => batch.pc(row),
             Self::Sums(sums) => sums[row].pc,
@@ -73,10 +81,18 @@ impl Rows<'_> {
     }
 
     /// Adds the counts of `rows` to `totals`.
-    pub fn add_to(&self, totals: &mut Totals, rows: Range<usize>) {
+    pub(crate) fn add_to(&self, totals: &mut Totals, rows: Range<usize>) {
         match self {
             Self::Cycles(batch) => totals.add_rows(batch, rows),
             Self::Sums(sums) => sums[rows].iter().for_each(|sum| totals.add(&sum.totals)),
+        }
+    }
+
+    /// The numbers of toggle meters and of erasure meters. There must be a row.
+    pub(crate) fn meters(&self) -> [usize; 2] {
+        match self {
+            Self::Cycles(batch) => [batch.toggles.len(), batch.erasures.len()],
+            Self::Sums(sums) => [sums[0].totals.toggles.len(), sums[0].totals.erasures.len()],
         }
     }
 

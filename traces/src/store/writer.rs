@@ -27,6 +27,8 @@ pub struct TraceWriter {
     /// Rows wait here for a full page, so that a file does not depend on how its run was batched.
     cycles: Batch,
     sums: Vec<Sum>,
+    /// The cycle at which the next rows must start, once there have been any.
+    next_cycle: Option<u64>,
     file: Output,
 }
 
@@ -64,11 +66,12 @@ impl TraceWriter {
             first_cycle: None,
             totals: Totals::new(header),
         };
-        Ok(Self { selection, cycles: Batch::new(0, 0), sums: Vec::new(), file })
+        Ok(Self { selection, cycles: Batch::new(0, 0), sums: Vec::new(), next_cycle: None, file })
     }
 
     /// Takes the next rows of another trace. Sums can only be added up further.
     pub fn record_rows(&mut self, rows: Rows) -> Result<(), TraceError> {
+        self.check_rows(rows)?;
         let kept = rows.starting_in(&self.selection.window);
         match rows {
             Rows::Cycles(batch) if self.selection.cycles_per_row.get() == 1 => {
@@ -102,6 +105,27 @@ impl TraceWriter {
         file.commit()
     }
 
+    /// Refuses rows that would be stored under the wrong meters or the wrong cycles.
+    fn check_rows(&mut self, rows: Rows) -> Result<(), TraceError> {
+        let Some(last) = rows.len().checked_sub(1) else { return Ok(()) };
+        let Output { path, header, .. } = &self.file;
+        let wanted = [header.toggle_meters.len(), header.erasure_meters.len()];
+        if rows.meters() != wanted {
+            let cause = format!(
+                "the rows have {:?} toggle and erasure meters, and the header {wanted:?}",
+                rows.meters()
+            );
+            return Err(TraceError::refused(path, cause));
+        }
+        let first = rows.cycle(0);
+        if let Some(next) = self.next_cycle.filter(|&next| next != first) {
+            let cause = format!("the next rows must start at cycle {next}, not at {first}");
+            return Err(TraceError::refused(path, cause));
+        }
+        self.next_cycle = Some(rows.cycle(last) + rows.span(last));
+        Ok(())
+    }
+
     fn copy(&mut self, batch: &Batch, mut kept: Range<usize>) -> Result<(), TraceError> {
         if self.cycles.is_empty() && kept == (0..Batch::CYCLES) && batch.len() == Batch::CYCLES {
             return self.file.write(Rows::Cycles(batch));
@@ -133,8 +157,7 @@ impl TraceWriter {
             let end = rows.starting_in(&(sum.cycle..sum.cycle + span)).end.min(kept.end);
             rows.add_to(&mut sum.totals, kept.start..end.max(kept.start));
             if span == 1 || sum.totals.cycles > span || end <= kept.start {
-                let cause = format!("rows that are already summed do not make up sums of {span}");
-                return Err(TraceError::refused(&self.file.path, cause));
+                return Err(TraceError::uneven_sums(&self.file.path, span));
             }
             kept.start = end;
         }

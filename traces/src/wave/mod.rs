@@ -102,8 +102,7 @@ impl<'a> WaveWriter<'a> {
         let span = self.selection.cycles_per_row.get();
         for row in rows.starting_in(&self.selection.window) {
             if self.totals.cycles + rows.span(row) > span {
-                let cause = format!("rows that are already summed do not make up sums of {span}");
-                return Err(TraceError::refused(&self.path, cause));
+                return Err(TraceError::uneven_sums(&self.path, span));
             }
             self.add_row(rows, row).map_err(TraceError::writing(&self.path))?;
         }

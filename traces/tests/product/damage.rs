@@ -143,3 +143,33 @@ fn changed_bytes_never_panic_and_never_change_the_totals() {
         assert!(refusals > 30, "{refusals} in {extension}");
     }
 }
+
+#[test]
+fn a_csv_trace_names_the_description_that_it_lacks() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, description) = (folder.path().join("t.csv"), folder.path().join("t.csv.json"));
+    write(&path, &header(), &run(5), Selection::default());
+    fs::write(&description, "{}").unwrap();
+    let message = read(&path).unwrap_err().to_string();
+    assert!(message.contains("t.csv.json: its description is damaged"), "{message}");
+    fs::remove_file(&description).unwrap();
+    let message = read(&path).unwrap_err().to_string();
+    assert!(message.contains("t.csv.json is missing: keep the two files together"), "{message}");
+}
+
+#[test]
+fn a_writer_refuses_other_meters_and_a_gap_in_the_cycles() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("t.csv");
+    let mut writer = TraceWriter::create(&path, &header(), Selection::default()).unwrap();
+    let (batch, mut foreign) = (run(9), Batch::new(3, 2));
+    foreign.push(Slot::EMPTY, &[1, 2, 3], &[4, 5]);
+    let message = writer.record(&foreign).unwrap_err().to_string();
+    assert!(message.contains("[3, 2] toggle and erasure meters"), "{message}");
+    writer.record(&batch.window(&(0..4))).unwrap();
+    let message = writer.record(&batch.window(&(5..9))).unwrap_err().to_string();
+    assert!(message.contains("must start at cycle 4, not at 5"), "{message}");
+    writer.record(&batch.window(&(4..9))).unwrap();
+    writer.finish(&ending(Status::Finished, &batch)).unwrap();
+    assert!(read(&path).unwrap() == batch);
+}

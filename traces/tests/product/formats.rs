@@ -14,7 +14,7 @@ use crate::sample::*;
 fn table(path: &Path) -> HashMap<String, Vec<String>> {
     let mut table: HashMap<String, Vec<String>> = HashMap::new();
     let mut push = |name: &str, cell: String| table.entry(name.to_owned()).or_default().push(cell);
-    if Format::of(path).unwrap() == Format::Csv {
+    if path.extension().unwrap().eq_ignore_ascii_case("csv") {
         for row in csv::Reader::from_path(path).unwrap().deserialize::<HashMap<String, String>>() {
             row.unwrap().into_iter().for_each(|(name, cell)| push(&name, cell));
         }
@@ -133,7 +133,7 @@ fn a_ron_trace_is_one_ron_document() {
     let (path, batch) = (folder.path().join("t.ron"), run(30));
     write(&path, &header(), &batch, Selection::default());
     let trace: Trace = ron::from_str(&fs::read_to_string(&path).unwrap()).unwrap();
-    assert_eq!((trace.version, trace.rows[29].cycle), (FORMAT_VERSION, 29));
+    assert_eq!((trace.version, trace.rows[29].cycle), (1, 29));
     let toggles: u64 = trace.rows.iter().map(|row| row.toggles).sum();
     assert_eq!(toggles, totals(&batch).toggles.iter().sum::<u64>());
 }

@@ -10,8 +10,14 @@ const SIGNAL: f64 = FARADS * VOLTS * VOLTS / 2.0;
 /// 10 MHz, four ramps for each of ten levels.
 const RAMP_SECONDS: f64 = 2.5e-9;
 
+fn counted(cycles: u64, toggles: Vec<u64>, erasures: Vec<u64>) -> Totals {
+    let mut totals = Totals::default();
+    (totals.cycles, totals.toggles, totals.erasures) = (cycles, toggles, erasures);
+    totals
+}
+
 fn counts() -> Totals {
-    Totals { cycles: 100, toggles: vec![5000, 3000, 1000, 16], erasures: vec![32, 8] }
+    counted(100, vec![5000, 3000, 1000, 16], vec![32, 8])
 }
 
 fn bits() -> f64 {
@@ -68,7 +74,7 @@ fn toggled_logic_pays_a_ramp_for_each_toggle() {
 fn clocked_logic_pays_two_ramps_for_each_output_whatever_the_data() {
     let prices = Prices::new(&preset("high-density-clocked"));
     let ramps = 2.0 * (100.0 * 240.0 + 32.0 * 1.0 + 8.0 * 2.0);
-    for totals in [counts(), Totals { toggles: vec![0; 4], ..counts() }] {
+    for totals in [counts(), counted(100, vec![0; 4], counts().erasures)] {
         let energy = prices.energy(&totals);
         assert_close(energy.switching_joules, ramps * slow_ramp(FARADS, 2951.0));
         let parts = energy.switching_joules + energy.leakage_joules + energy.erasure_joules;
@@ -81,7 +87,7 @@ fn kinds_and_controls_have_their_own_prices() {
     let mut technology = Technology::default();
     technology.fredkin = Some(Drive { load_farads: 4e-15, resistance_ohms: 1000.0 });
     technology.per_control = Some(Drive { load_farads: 0.0, resistance_ohms: 500.0 });
-    let totals = Totals { cycles: 1, toggles: vec![100, 7, 0, 0], erasures: vec![0, 0] };
+    let totals = counted(1, vec![100, 7, 0, 0], vec![0, 0]);
     let energy = Prices::new(&under(technology)).energy(&totals);
     let toffoli = [(10.0, 2951.0), (40.0, 3451.0), (50.0, 3951.0)];
     let toffoli: f64 = toffoli.iter().map(|(lines, ohms)| lines * slow_ramp(FARADS, *ohms)).sum();
@@ -153,11 +159,9 @@ fn no_clock_is_recommended_at_which_the_gates_would_not_settle() {
 
 #[test]
 fn a_reversible_version_wins_in_a_band_or_never() {
-    let (header, irreversible) = (header(), Totals { erasures: vec![256, 0], ..counts() });
-    let longer = |times: u64| Totals {
-        cycles: 100 * times,
-        toggles: counts().toggles.iter().map(|n| n * times).collect(),
-        erasures: vec![0, 0],
+    let (header, irreversible) = (header(), counted(100, counts().toggles, vec![256, 0]));
+    let longer = |times: u64| {
+        counted(100 * times, counts().toggles.iter().map(|n| n * times).collect(), vec![0, 0])
     };
     let bands = |header: &Header, reversible: &Totals| {
         EnergyCurve::new(header, reversible).cheaper_than(&EnergyCurve::new(header, &irreversible))

@@ -12,28 +12,27 @@ pub const EXTENSIONS: [&str; 3] = ["csv", "ron", "parquet"];
 
 /// 180 gates in two units, 10 levels deep, and a program of 20 instructions, two to a line.
 pub fn header() -> Header {
-    let toggles = |unit: &str, kind, gates, outputs: &[u64]| ToggleMeter {
-        unit: unit.to_owned(),
-        kind,
-        gates,
-        outputs_by_controls: outputs.to_vec(),
+    let toggles = |unit: &str, kind, gates, outputs: &[u64]| {
+        let mut meter = ToggleMeter::new(unit, kind);
+        (meter.gates, meter.outputs_by_controls) = (gates, outputs.to_vec());
+        meter
     };
-    let erasures = |bits, outputs| ErasureMeter { unit: "alu".to_owned(), bits, outputs };
+    let erasures = |bits, outputs| ErasureMeter::new("alu", bits, outputs);
     let instruction = |address: u32| {
-        let mnemonic = ["ADD", "XOR", "BEQ"][address as usize % 3].to_owned();
-        let text = format!("{mnemonic} ${address} $1");
-        SourceInstruction { address, text, mnemonic, line: address / 2 + 1, ..Default::default() }
+        let mut instruction = SourceInstruction::default();
+        (instruction.address, instruction.line) = (address, address / 2 + 1);
+        instruction.mnemonic = ["ADD", "XOR", "BEQ"][address as usize % 3].to_owned();
+        instruction.text = format!("{} ${address} $1", instruction.mnemonic);
+        instruction
     };
     let mut header = Header::default();
     header.program = "sample.pal".to_owned();
-    header.source = SourceMap {
-        files: vec![SourceFile {
-            name: "sample.pal".to_owned(),
-            text: (1..=10).map(|line| format!("  line \"{line}\"\n")).collect(),
-        }],
-        instructions: (0..20).map(instruction).collect(),
-        procedures: vec![Procedure { name: "main".to_owned(), start: 4, end: 12 }],
-    };
+    header.source.files = vec![SourceFile {
+        name: "sample.pal".to_owned(),
+        text: (1..=10).map(|line| format!("  line \"{line}\"\n")).collect(),
+    }];
+    header.source.instructions = (0..20).map(instruction).collect();
+    header.source.procedures = vec![Procedure { name: "main".to_owned(), start: 4, end: 12 }];
     header.toggle_meters = vec![
         toggles("alu", GateKind::Toffoli, 100, &[10, 40, 50]),
         toggles("registers", GateKind::Fredkin, 50, &[0, 100]),
@@ -69,11 +68,11 @@ pub fn totals(batch: &Batch) -> Totals {
 }
 
 pub fn ending(status: Status, batch: &Batch) -> Ending {
-    Ending { status, cycles: batch.len() as u64, instructions: 7, fault: None }
+    Ending::new(status, batch.len() as u64, 7)
 }
 
 pub fn selection(window: Range<u64>, cycles_per_row: u64) -> Selection {
-    Selection { window, cycles_per_row: NonZeroU64::new(cycles_per_row).unwrap() }
+    Selection::new(window, NonZeroU64::new(cycles_per_row).unwrap())
 }
 
 pub fn write(path: &Path, header: &Header, batch: &Batch, selection: Selection) {

@@ -12,6 +12,7 @@ use zstd::bulk::Compressor;
 use zstd::stream::raw::CParameter;
 
 use crate::store::coder::Cell;
+use crate::varint::push_varint;
 
 /// Compression is the writer's largest cost. Level 1 takes half as long again to save a third.
 const LEVEL: i32 = -3;
@@ -66,7 +67,7 @@ impl PageMaker {
         match bound {
             ..=1 => {
                 self.plain.push(1);
-                self.push_varint((codes.len() as u64) << 1);
+                push_varint(&mut self.plain, (codes.len() as u64) << 1);
                 self.plain.push(0);
             }
             2..=0x100 => self.pack::<1>(codes),
@@ -82,10 +83,10 @@ impl PageMaker {
         const MINIBLOCKS: usize = 4;
         let zigzag = |number: u64| number << 1;
         for field in [BLOCK as u64, MINIBLOCKS as u64, count as u64, zigzag(first)] {
-            self.push_varint(field);
+            push_varint(&mut self.plain, field);
         }
         for _ in 0..(count - 1).div_ceil(BLOCK) {
-            self.push_varint(zigzag(step));
+            push_varint(&mut self.plain, zigzag(step));
             self.plain.extend([0; MINIBLOCKS]);
         }
         self.data_page(count, Encoding::DELTA_BINARY_PACKED)
@@ -95,20 +96,12 @@ impl PageMaker {
     fn pack<const BYTES: usize>(&mut self, codes: &[u32]) {
         let groups = codes.len().div_ceil(8);
         self.plain.push(8 * BYTES as u8);
-        self.push_varint((groups as u64) << 1 | 1);
+        push_varint(&mut self.plain, (groups as u64) << 1 | 1);
         let start = self.plain.len();
         self.plain.resize(start + groups * 8 * BYTES, 0);
         for (bytes, code) in self.plain[start..].as_chunks_mut::<BYTES>().0.iter_mut().zip(codes) {
             bytes.copy_from_slice(&code.to_le_bytes()[..BYTES]);
         }
-    }
-
-    fn push_varint(&mut self, mut number: u64) {
-        while number >= 0x80 {
-            self.plain.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        self.plain.push(number as u8);
     }
 
     fn data_page(&mut self, values: usize, encoding: Encoding) -> io::Result<SharedPage> {

@@ -10,7 +10,7 @@ use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReade
 
 use super::{ABOUT_KEY, VERSION_KEY};
 use crate::store::about::{About, check_version};
-use crate::store::reader::{Decoder, ENDS_EARLY, Field, Flaw};
+use crate::store::decoder::{Decoder, ENDS_EARLY, Field, Flaw};
 
 impl From<ParquetError> for Flaw {
     fn from(error: ParquetError) -> Self {
@@ -43,7 +43,7 @@ pub(in crate::store) fn open(file: File) -> Result<(About, Box<dyn Decoder>), Fl
     };
     check_version(value(VERSION_KEY)?.parse().map_err(|_| "its version is not a number")?)?;
     let about = About::from_json(value(ABOUT_KEY)?.as_bytes())?;
-    about.check()?;
+
     let (found, recorded) = (metadata.num_rows(), about.rows());
     if u64::try_from(found) != Ok(recorded) {
         return Err(format!("it has {found} rows, but its description says {recorded}").into());

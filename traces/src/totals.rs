@@ -1,0 +1,61 @@
+//! Counts added up over cycles.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Batch, Header, Sink, TraceError};
+
+/// The counts of some cycles, added up. As a [`Sink`] it adds up a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Totals {
+    /// The number of cycles.
+    pub cycles: u64,
+    /// Lines changed, by toggle meter.
+    pub toggles: Vec<u64>,
+    /// Gates clocked, by erasure meter.
+    pub erasures: Vec<u64>,
+}
+
+impl Totals {
+    /// Zero on every meter of `header`.
+    pub fn new(header: &Header) -> Self {
+        let (toggles, erasures) = (header.toggle_meters.len(), header.erasure_meters.len());
+        Self { cycles: 0, toggles: vec![0; toggles], erasures: vec![0; erasures] }
+    }
+
+    /// Adds some rows of `batch`.
+    pub fn add_rows(&mut self, batch: &Batch, rows: Range<usize>) {
+        let sum = |column: &Vec<u32>| column[rows.clone()].iter().map(|&n| u64::from(n)).sum();
+        self.cycles += rows.len() as u64;
+        add_each(&mut self.toggles, batch.toggles.iter().map(sum));
+        add_each(&mut self.erasures, batch.erasures.iter().map(sum));
+    }
+
+    /// Adds other cycles of the same meters.
+    pub fn add(&mut self, other: &Self) {
+        self.cycles += other.cycles;
+        add_each(&mut self.toggles, other.toggles.iter().copied());
+        add_each(&mut self.erasures, other.erasures.iter().copied());
+    }
+
+    /// One meter's count. Toggle meters are numbered first.
+    pub(crate) fn count(&self, meter: usize) -> u64 {
+        match meter.checked_sub(self.toggles.len()) {
+            None => self.toggles[meter],
+            Some(erasure) => self.erasures.get(erasure).copied().unwrap_or(0),
+        }
+    }
+}
+
+fn add_each(sums: &mut Vec<u64>, counts: impl ExactSizeIterator<Item = u64>) {
+    sums.resize(sums.len().max(counts.len()), 0);
+    sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+}
+
+impl Sink for Totals {
+    fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
+        self.add_rows(batch, 0..batch.len());
+        Ok(())
+    }
+}
