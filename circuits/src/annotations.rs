@@ -1,12 +1,11 @@
 //! What a circuit file says beyond its gates: labels, bus directions and macros.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::builder::ended_lines;
-use crate::{Action, Control, Gate, Line, Netlist, NetlistError, Primitive, Table, Unit};
+use crate::{Action, Control, Gate, Line, Netlist, Unit};
 
 /// The side of a netlist on which a bus has its name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -74,18 +73,6 @@ impl Macro {
             name => name,
         }
     }
-
-    fn inverse(&self) -> Option<Self> {
-        let (peres, inverse_peres) = (Self::peres(), Self::inverse_peres());
-        let name = match self.name.strip_suffix("_inverse") {
-            _ if *self == peres => inverse_peres.name,
-            _ if *self == inverse_peres => peres.name,
-            Some(original) => original.to_owned(),
-            None => format!("{}_inverse", self.name),
-        };
-        let body = self.body.iter().rev().map(Gate::inverse).collect::<Option<_>>()?;
-        Some(Self { name, body, ..*self })
-    }
 }
 
 /// One use of a macro, whose gates stand in the netlist from `first_gate` on.
@@ -124,12 +111,12 @@ impl Statement<'_> {
 
 impl Netlist {
     /// What enters on `line`: its label, or else its name.
-    pub fn input_label(&self, line: Line) -> &str {
+    pub(crate) fn input_label(&self, line: Line) -> &str {
         self.annotations.input_labels.get(&line).unwrap_or(&self.lines[line.index()].name)
     }
 
     /// What leaves on `line`: its label, or else its name.
-    pub fn output_label(&self, line: Line) -> &str {
+    pub(crate) fn output_label(&self, line: Line) -> &str {
         self.annotations.output_labels.get(&line).unwrap_or(&self.lines[line.index()].name)
     }
 
@@ -152,63 +139,6 @@ impl Netlist {
     pub fn results(&self) -> Vec<Line> {
         let order = &self.annotations.result_order;
         if order.is_empty() { self.wanted_outputs() } else { order.clone() }
-    }
-
-    /// The netlist on the inputs for which it clocks no erasing gate, which has an inverse.
-    ///
-    /// Each such gate becomes a check that its enable fails. One without an enable is an error.
-    pub fn without_erasure(&self) -> Result<Self, NetlistError> {
-        let must_be_one = Table::new("ISTRUE", vec![None, Some(1)]).map(Arc::new);
-        let must_be_one = must_be_one.expect("two rows make a table of one line");
-        let mut netlist = self.clone();
-        for (at, gate) in netlist.gates.iter_mut().enumerate() {
-            if gate.landauer_bits() > 0.0 {
-                let enable = gate.controls.pop().ok_or(NetlistError::Irreversible(at))?;
-                let table =
-                    if enable.positive { Primitive::EndFalse.table() } else { &must_be_one };
-                gate.action = Action::Table(table.clone(), vec![enable.line]);
-            }
-        }
-        if self.landauer_bits() > 0.0 {
-            netlist.annotations.calls.clear();
-        }
-        Ok(netlist)
-    }
-
-    /// The inverse as a circuit of its own, which takes this one's outputs to its inputs.
-    ///
-    /// [`Netlist::inverse`] keeps the lines as declared. Here labels and buses change sides,
-    /// nothing is garbage, and only a line that this netlist ends is a constant.
-    pub fn mirrored(&self) -> Result<Self, NetlistError> {
-        let mut mirror = self.inverse()?;
-        for (info, ended) in mirror.lines.iter_mut().zip(ended_lines(self)) {
-            (info.constant, info.garbage) = (ended.then_some(false), false);
-        }
-        for bus in &mut mirror.buses {
-            bus.direction = match bus.direction {
-                Direction::InOut => Direction::InOut,
-                Direction::In => Direction::Out,
-                Direction::Out => Direction::In,
-            };
-        }
-        let mut inverses: HashMap<*const Macro, Option<Arc<Macro>>> = HashMap::new();
-        let calls = self.annotations.calls.iter().rev().filter_map(|call| {
-            let inverse = inverses.entry(Arc::as_ptr(&call.definition));
-            let definition = inverse.or_insert_with(|| call.definition.inverse().map(Arc::new));
-            let first_gate = self.gates.len() - call.first_gate - call.definition.body.len();
-            Some(Call {
-                definition: definition.clone()?,
-                operands: call.operands.clone(),
-                first_gate,
-            })
-        });
-        mirror.annotations = Annotations {
-            input_labels: self.annotations.output_labels.clone(),
-            output_labels: self.annotations.input_labels.clone(),
-            result_order: Vec::new(),
-            calls: calls.collect(),
-        };
-        Ok(mirror)
     }
 
     /// The macros in use, each once.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::formats::count;
 use crate::{Action, Bus, Control, Gate, Line, LineInfo, Netlist, NetlistError, Primitive};
 use crate::{Direction, Table, Unit};
 
@@ -26,14 +27,7 @@ impl Builder {
     /// An empty netlist called `name`.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
-            netlist: Netlist {
-                name: name.into(),
-                lines: Vec::new(),
-                buses: Vec::new(),
-                units: vec![String::new()],
-                gates: Vec::new(),
-                annotations: Default::default(),
-            },
+            netlist: Netlist::empty(name.into()),
             unit: Unit::default(),
             units_by_path: HashMap::from([(String::new(), Unit::default())]),
             enables: Vec::new(),
@@ -83,6 +77,7 @@ impl Builder {
     /// Lends `body` an ancilla that holds the XOR of `terms`, each a product of controls.
     ///
     /// `body` must leave the terms as it found them.
+    #[doc(hidden)]
     pub fn parity(
         &mut self,
         name: &str,
@@ -238,7 +233,7 @@ impl Builder {
             gate.unit = units[gate.unit.0 as usize];
             self.netlist.gates.push(gate);
         }
-        let ended = ended_lines(part);
+        let ended = part.ended_lines();
         for (at, info) in part.lines().iter().enumerate() {
             if connected[at].is_none() && !ended[at] {
                 let end = match info.constant {
@@ -299,7 +294,11 @@ fn connect(part: &Netlist, ports: &[(&str, &[Line])]) -> Result<Vec<Option<Line>
         let refuse = |cause: String| NetlistError::BadBus { bus: name.to_owned(), cause };
         let inner = part.bus(name).ok_or_else(|| refuse(format!("is not in `{}`", part.name())))?;
         if inner.len() != outer.len() {
-            return Err(refuse(format!("has {} lines and needs {}", inner.len(), outer.len())));
+            return Err(refuse(format!(
+                "has {} and needs {}",
+                count(inner.len(), "line"),
+                outer.len()
+            )));
         }
         for (inner, &outer) in inner.iter().zip(outer) {
             if connected[inner.index()].replace(outer).is_some() {
@@ -308,21 +307,4 @@ fn connect(part: &Netlist, ports: &[(&str, &[Line])]) -> Result<Vec<Option<Line>
         }
     }
     Ok(connected)
-}
-
-/// Which lines are surely 0 at the end because the last gate on them says so.
-pub(crate) fn ended_lines(part: &Netlist) -> Vec<bool> {
-    let mut ended: Vec<bool> = vec![false; part.lines().len()];
-    for gate in part.gates() {
-        let may_be_set = match gate.table() {
-            Some(table) if gate.controls.is_empty() => {
-                table.rows().iter().flatten().fold(0, |any, output| any | output)
-            }
-            _ => u16::MAX,
-        };
-        for (bit, line) in gate.targets().iter().enumerate() {
-            ended[line.index()] = may_be_set >> bit & 1 == 0;
-        }
-    }
-    ended
 }

@@ -93,11 +93,12 @@ pub(crate) fn bit_of(wide: &Wide, vector: usize) -> bool {
 
 impl Netlist {
     /// The most free inputs for which [`Netlist::truth_table`] lists every row.
+    #[doc(hidden)]
     pub const MAX_TABLE_INPUTS: usize = 30;
 
     /// Every input that respects the constants, in counting order, with its output.
     ///
-    /// `None` if there are more than [`Netlist::MAX_TABLE_INPUTS`] free inputs.
+    /// `None` if there are more than 30 free inputs.
     pub fn truth_table(&self) -> Option<impl Iterator<Item = (Lines, Result<Lines, Undefined>)>> {
         let free = self.free_inputs().len();
         let rows: usize = (free <= Self::MAX_TABLE_INPUTS).then(|| 1 << free)?;

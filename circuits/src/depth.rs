@@ -37,6 +37,7 @@ impl Netlist {
     /// The logic depth when only the units whose paths pass `counts` take time.
     ///
     /// The other gates still pass on what they wait for.
+    #[doc(hidden)]
     pub fn logic_depth_of(&self, counts: impl Fn(&str) -> bool) -> usize {
         self.critical_path_of(counts).len()
     }
@@ -46,26 +47,43 @@ impl Netlist {
         self.critical_path_of(|_| true)
     }
 
+    /// The earliest level of [`Netlist::logic_depth`] at which each gate can act, from 1.
+    #[doc(hidden)]
+    pub fn levels(&self) -> Vec<usize> {
+        let mut levels: Vec<usize> = vec![0; self.gates().len()];
+        self.schedule(|_| true, |at, (waited, _)| levels[at] = waited + 1);
+        levels
+    }
+
     fn critical_path_of(&self, counts: impl Fn(&str) -> bool) -> Vec<usize> {
+        let mut previous: Vec<Option<usize>> = vec![None; self.gates().len()];
+        let (_, last) = self.schedule(counts, |at, (_, before)| previous[at] = before);
+        let mut path: Vec<usize> = std::iter::successors(last, |&at| previous[at]).collect();
+        path.reverse();
+        path
+    }
+
+    /// Shows `visit` each gate that takes time with the chain that it waits for, and gives the longest.
+    fn schedule(
+        &self,
+        counts: impl Fn(&str) -> bool,
+        mut visit: impl FnMut(usize, Chain),
+    ) -> Chain {
         let counted: Vec<bool> = self.units().iter().map(|path| counts(path)).collect();
         let mut written: Vec<Chain> = vec![(0, None); self.lines().len()];
         let mut touched = written.clone();
-        let mut previous: Vec<Option<usize>> = vec![None; self.gates().len()];
         for (at, gate) in self.gates().iter().enumerate().filter(|(_, gate)| !gate.only_checks()) {
             let reads = gate.controls.iter().map(|control| written[control.line.index()]);
             let writes = gate.targets().iter().map(|line| touched[line.index()]);
             let mut chain = reads.chain(writes).max().unwrap_or_default();
             if counted[gate.unit.0 as usize] {
-                previous[at] = chain.1;
+                visit(at, chain);
                 chain = (chain.0 + 1, Some(at));
             }
             gate.targets().iter().for_each(|line| written[line.index()] = chain);
             gate.lines().for_each(|line| touched[line.index()] = touched[line.index()].max(chain));
         }
-        let (_, last) = touched.into_iter().max().unwrap_or_default();
-        let mut path: Vec<usize> = std::iter::successors(last, |&at| previous[at]).collect();
-        path.reverse();
-        path
+        touched.into_iter().max().unwrap_or_default()
     }
 }
 
@@ -83,6 +101,7 @@ mod tests {
         let netlist = builder.finish().unwrap();
         assert_eq!((netlist.depth(), netlist.logic_depth()), (4, 2));
         assert_eq!(netlist.critical_path(), [2, 3]);
+        assert_eq!(netlist.levels(), [1, 1, 1, 2, 0]);
         assert_eq!(netlist.logic_depth_of(|unit| unit == "copy"), 1);
         assert_eq!(netlist.logic_depth_of(|_| false), 0);
     }

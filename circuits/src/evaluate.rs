@@ -1,5 +1,7 @@
 //! The plain gate-by-gate loop, which every faster evaluator is tested against.
 
+use std::fmt;
+
 use bitvec::vec::BitVec;
 
 use crate::{Action, Gate, Line, Meters, Netlist, Tally};
@@ -50,6 +52,7 @@ impl Lines {
     }
 
     /// Whether all the controls of `gate` hold.
+    #[doc(hidden)]
     pub fn enables(&self, gate: &Gate) -> bool {
         gate.controls.iter().all(|control| self.get(control.line) == control.positive)
     }
@@ -58,6 +61,7 @@ impl Lines {
     ///
     /// `None` means that the input was outside the gate's domain, and nothing was changed.
     /// Lines have two values here, so no input is in the domain of an enabled V gate.
+    #[doc(hidden)]
     pub fn apply(&mut self, gate: &Gate) -> Option<u16> {
         if !self.enables(gate) {
             return Some(0);
@@ -71,6 +75,13 @@ impl Lines {
         };
         self.write(gate.targets(), after.into());
         Some(before ^ after)
+    }
+}
+
+impl fmt::Display for Lines {
+    /// A 0 or 1 for each line, in declared order.
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.iter().map(|bit| if bit { '1' } else { '0' }).collect::<String>())
     }
 }
 
@@ -99,6 +110,7 @@ impl Netlist {
 
     /// As [`Netlist::evaluate_metered`], and tells `observe` of each clocked gate: its position,
     /// what its targets held, and which of them changed (bit i for target i).
+    #[doc(hidden)]
     pub fn evaluate_observed(
         &self,
         lines: &mut Lines,

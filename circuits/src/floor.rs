@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use crate::builder::ended_lines;
 use crate::sliced::{Block, LANES, Vectors};
 use crate::{Bulk, Line, Netlist};
 
@@ -13,6 +12,7 @@ const MAX_WORK: usize = 1 << 31;
 
 impl Netlist {
     /// The most free inputs for which the whole function's cost is counted.
+    #[doc(hidden)]
     pub const MAX_COUNTED_INPUTS: usize = 24;
 
     /// lg(|X|/|Y|) of the whole function: X is every input that respects the constants and has
@@ -36,7 +36,7 @@ impl Netlist {
     }
 
     fn bits_seen_on(&self, mut seen: Vec<Line>) -> Option<f64> {
-        let ended = ended_lines(self);
+        let ended = self.ended_lines();
         seen.retain(|line| !ended[line.index()]);
         let (free, words) = (self.free_inputs().len(), seen.len().div_ceil(64).max(1));
         let inputs: usize = (free <= Self::MAX_COUNTED_INPUTS).then(|| 1 << free)?;

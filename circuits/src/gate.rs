@@ -54,6 +54,7 @@ pub struct Unit(pub u32);
 
 /// What a gate does when all its controls hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Action {
     /// Inverts a line: NOT, CNOT or Toffoli.
     Flip(Line),
@@ -69,6 +70,7 @@ pub enum Action {
 
 /// The classes of gate whose toggles are counted apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum GateKind {
     /// NOT, Toffoli and V gates with any number of controls.
     Toffoli,
@@ -140,7 +142,7 @@ impl Gate {
     }
 
     /// The same gate on other lines.
-    pub fn rewired(&self, map: impl Fn(Line) -> Line) -> Self {
+    pub(crate) fn rewired(&self, map: impl Fn(Line) -> Line) -> Self {
         let action = match &self.action {
             Action::Flip(line) => Action::Flip(map(*line)),
             Action::Swap(lines) => Action::Swap(lines.map(&map)),

@@ -35,9 +35,11 @@ mod formats;
 mod four_valued;
 mod gate;
 pub mod generators;
+mod inversion;
 mod logic;
 mod meters;
 mod netlist;
+#[doc(hidden)]
 pub mod packed;
 mod plan;
 mod ports;
@@ -45,19 +47,21 @@ mod proof;
 mod quantum_cost;
 #[cfg(test)]
 mod samples;
+#[doc(hidden)]
 pub mod sliced;
 mod stats;
 mod table;
+mod vector_set;
 mod vectors;
 
 pub use adders::Adder;
 pub use annotations::Direction;
 pub use builder::{Builder, Span};
-pub use bulk::Bulk;
+
 pub use drawing::{Drawing, DrawingTooLarge};
 pub use evaluate::{Lines, Violation};
 pub use faults::{Defect, FaultModel};
-pub use formats::{Format, Parsed, Port, ReadError, Verilog, WriteError};
+pub use formats::{Format, Parsed, ReadError, WriteError};
 pub use four_valued::Undefined;
 pub use gate::{Action, Control, Gate, GateKind, Line, Unit};
 pub use meters::{ErasureMeter, Meters, Tally, ToggleMeter};
@@ -67,4 +71,13 @@ pub use proof::{
 };
 pub use stats::{Share, Stats};
 pub use table::{Primitive, Table, TableError};
-pub use vectors::{Notation, Vector, VectorError, VectorSet};
+pub use vectors::{Notation, VectorError};
+
+// For the engines, the command and the benchmarks; see "The public API" in docs/architecture.md.
+#[doc(hidden)]
+pub use {
+    bulk::Bulk,
+    formats::{Port, Verilog},
+    vector_set::VectorSet,
+    vectors::Vector,
+};

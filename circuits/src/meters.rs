@@ -1,9 +1,12 @@
 //! What the evaluators count: toggles by unit and gate kind, and erasing gates by unit and cost.
 
-use crate::{Gate, GateKind, Netlist};
+use std::collections::HashMap;
+
+use crate::{GateKind, Netlist};
 
 /// Counts the toggles of one kind of gate in one top-level unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ToggleMeter {
     /// The first part of the gates' unit path.
     pub unit: String,
@@ -13,6 +16,7 @@ pub struct ToggleMeter {
 
 /// Counts how often the erasing gates of one cost in one top-level unit are clocked.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct ErasureMeter {
     /// The first part of the gates' unit path.
     pub unit: String,
@@ -30,6 +34,7 @@ pub struct Meters {
 
 /// One count for each meter.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Tally {
     /// Lines changed, by toggle meter.
     pub toggles: Vec<u32>,
@@ -41,11 +46,23 @@ impl Meters {
     /// The meters that the gates of `netlist` need, in order of first use.
     pub fn new(netlist: &Netlist) -> Self {
         let mut meters = Self::default();
+        let (mut toggles, mut erasures) = (HashMap::new(), HashMap::new());
         for gate in netlist.gates() {
-            let path = netlist.unit_path(gate.unit);
-            let unit = path.split_once('.').map_or(path, |(top, _)| top);
-            let entry = (meters.toggle_meter(unit, gate), meters.erasure_meter(unit, gate));
-            meters.by_gate.push(entry);
+            let (unit, kind, bits) =
+                (netlist.top_unit(gate.unit), gate.kind(), gate.landauer_bits());
+            let toggle = (!gate.only_checks()).then(|| {
+                *toggles.entry((unit, kind)).or_insert_with(|| {
+                    meters.toggles.push(ToggleMeter { unit: unit.to_owned(), kind });
+                    meters.toggles.len() - 1
+                })
+            });
+            let erasure = (bits > 0.0).then(|| {
+                *erasures.entry((unit, bits.to_bits())).or_insert_with(|| {
+                    meters.erasures.push(ErasureMeter { unit: unit.to_owned(), bits });
+                    meters.erasures.len() - 1
+                })
+            });
+            meters.by_gate.push((toggle, erasure));
         }
         meters
     }
@@ -61,11 +78,13 @@ impl Meters {
     }
 
     /// The toggle meter of the gate at `gate`; a gate that only checks has none.
+    #[doc(hidden)]
     pub fn toggle_meter_of(&self, gate: usize) -> Option<usize> {
         self.by_gate[gate].0
     }
 
     /// The erasure meter of the gate at `gate`; a reversible gate has none.
+    #[doc(hidden)]
     pub fn erasure_meter_of(&self, gate: usize) -> Option<usize> {
         self.by_gate[gate].1
     }
@@ -80,31 +99,11 @@ impl Meters {
         let costs = self.erasures.iter().zip(&tally.erasures);
         costs.fold(0.0, |sum, (meter, &count)| sum + meter.bits * f64::from(count))
     }
-
-    fn toggle_meter(&mut self, unit: &str, gate: &Gate) -> Option<usize> {
-        if gate.table().is_some_and(|table| table.changes_nothing()) {
-            return None;
-        }
-        let meter = ToggleMeter { unit: unit.to_owned(), kind: gate.kind() };
-        Some(position_or_push(&mut self.toggles, meter))
-    }
-
-    fn erasure_meter(&mut self, unit: &str, gate: &Gate) -> Option<usize> {
-        let bits = gate.landauer_bits();
-        let meter = || ErasureMeter { unit: unit.to_owned(), bits };
-        (bits > 0.0).then(|| position_or_push(&mut self.erasures, meter()))
-    }
-}
-
-fn position_or_push<T: PartialEq>(items: &mut Vec<T>, item: T) -> usize {
-    items.iter().position(|known| *known == item).unwrap_or_else(|| {
-        items.push(item);
-        items.len() - 1
-    })
 }
 
 impl Tally {
     /// Sets every count to zero.
+    #[doc(hidden)]
     pub fn clear(&mut self) {
         self.toggles.fill(0);
         self.erasures.fill(0);

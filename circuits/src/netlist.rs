@@ -1,5 +1,7 @@
 //! The one netlist type.
 
+use std::ops::RangeInclusive;
+
 use crate::annotations::Annotations;
 use crate::{Direction, Gate, Line, Unit};
 
@@ -16,6 +18,7 @@ pub struct LineInfo {
 
 /// A named group of lines, least significant first.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Bus {
     /// The bus's name.
     pub name: String,
@@ -68,12 +71,15 @@ pub enum NetlistError {
     #[error("gate {0} loses information, so it has no inverse")]
     Irreversible(usize),
     /// A generator was asked for a size that it cannot build.
-    #[error("{generator} cannot be built at size {size}")]
+    #[error("{generator} is built at sizes from {} to {}, not {size}", sizes.start(), sizes.end())]
+    #[non_exhaustive]
     Size {
         /// The generator's name.
         generator: &'static str,
         /// The size asked for.
         size: usize,
+        /// The sizes that it can build.
+        sizes: RangeInclusive<usize>,
     },
 }
 
@@ -108,6 +114,19 @@ impl Netlist {
         &self.units[unit.0 as usize]
     }
 
+    /// The first part of a unit's path.
+    #[doc(hidden)]
+    pub fn top_unit(&self, unit: Unit) -> &str {
+        let path = self.unit_path(unit);
+        path.split_once('.').map_or(path, |(top, _)| top)
+    }
+
+    /// Whether `path` is that of `unit`, or of a unit inside it.
+    #[doc(hidden)]
+    pub fn is_within(path: &str, unit: &str) -> bool {
+        path.strip_prefix(unit).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+
     /// The gates, in the order in which they act.
     pub fn gates(&self) -> &[Gate] {
         &self.gates
@@ -137,6 +156,30 @@ impl Netlist {
         let gates = self.gates.iter().enumerate().rev();
         let gates = gates.map(|(at, gate)| gate.inverse().ok_or(NetlistError::Irreversible(at)));
         self.with_gates(gates.collect::<Result<_, _>>()?)
+    }
+
+    pub(crate) fn empty(name: String) -> Self {
+        Self {
+            name,
+            lines: Vec::new(),
+            buses: Vec::new(),
+            units: vec![String::new()],
+            gates: Vec::new(),
+            annotations: Annotations::default(),
+        }
+    }
+
+    /// Which lines are surely 0 at the end because the last gate on them says so.
+    pub(crate) fn ended_lines(&self) -> Vec<bool> {
+        let mut ended: Vec<bool> = vec![false; self.lines.len()];
+        for gate in &self.gates {
+            let table = gate.table().filter(|_| gate.controls.is_empty());
+            let may_be_set = table.map_or(u16::MAX, |table| table.may_set());
+            for (bit, line) in gate.targets().iter().enumerate() {
+                ended[line.index()] = may_be_set >> bit & 1 == 0;
+            }
+        }
+        ended
     }
 
     pub(crate) fn validate(&self) -> Result<(), NetlistError> {

@@ -1,5 +1,6 @@
 //! Finding a netlist's ports by name, and fitting it to the ports of another.
 
+use crate::formats::count;
 use crate::{Bus, Direction, Line, Netlist, NetlistError};
 
 impl Netlist {
@@ -37,9 +38,11 @@ impl Netlist {
     ///
     /// The ports are the model's buses of free inputs. Each must be here at the same width, enter
     /// free and leave on the same lines; every other line must be a constant.
+    #[doc(hidden)]
     pub fn fitted_to(&self, model: &Self) -> Result<Self, NetlistError> {
         let is_free = |netlist: &Self, line: &Line| netlist.lines[line.index()].constant.is_none();
         let mut fitted = Self { buses: Vec::new(), ..self.clone() };
+        fitted.annotations.result_order.clear();
         let mut in_port = vec![false; self.lines.len()];
         for Bus { name, lines: needed, .. } in
             model.buses.iter().filter(|bus| bus.lines.iter().all(|line| is_free(model, line)))
@@ -51,7 +54,11 @@ impl Netlist {
                 ));
             };
             if lines.len() != needed.len() {
-                return refuse(format!("has {} lines and needs {}", lines.len(), needed.len()));
+                return refuse(format!(
+                    "has {} and needs {}",
+                    count(lines.len(), "line"),
+                    needed.len()
+                ));
             } else if self
                 .buses_on(Direction::Out)
                 .any(|bus| bus.name == *name && bus.lines != lines)

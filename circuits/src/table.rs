@@ -10,6 +10,11 @@ use std::sync::{Arc, LazyLock};
 pub struct Table {
     name: String,
     rows: Vec<Option<u16>>,
+    // These follow from the rows, and are asked of every gate.
+    domain: usize,
+    image: usize,
+    changes_nothing: bool,
+    may_set: u16,
 }
 
 /// Why a table is not a gate.
@@ -41,7 +46,7 @@ impl Table {
             Some(&widest) if usize::from(widest) >= rows.len() => {
                 Err(TableError::OutputTooWide(widest))
             }
-            Some(_) => Ok(Self { name: name.into(), rows }),
+            Some(_) => Ok(Self::of(name.into(), rows)),
         }
     }
 
@@ -62,16 +67,17 @@ impl Table {
 
     /// The energy rule: lg(|X|/|Y|) bits.
     pub fn landauer_bits(&self) -> f64 {
-        let mut outputs: Vec<u16> = self.rows.iter().flatten().copied().collect();
-        let domain = outputs.len();
-        outputs.sort_unstable();
-        outputs.dedup();
-        (domain as f64 / outputs.len() as f64).log2()
+        (self.domain as f64 / self.image as f64).log2()
     }
 
     /// Whether the gate only checks its input, as ENDFALSE does.
-    pub fn changes_nothing(&self) -> bool {
-        (0..).zip(&self.rows).all(|(input, row)| row.is_none_or(|output| output == input))
+    pub(crate) fn changes_nothing(&self) -> bool {
+        self.changes_nothing
+    }
+
+    /// The lines that are 1 in some output.
+    pub(crate) fn may_set(&self) -> u16 {
+        self.may_set
     }
 
     /// The built-in gate that this is, if any.
@@ -97,7 +103,18 @@ impl Table {
             Some(original) => original.to_owned(),
             None => format!("{}_inverse", self.name),
         };
-        Some(Arc::new(Self { name, rows }))
+        Some(Arc::new(Self::of(name, rows)))
+    }
+
+    fn of(name: String, rows: Vec<Option<u16>>) -> Self {
+        let mut outputs: Vec<u16> = rows.iter().flatten().copied().collect();
+        let domain = outputs.len();
+        outputs.sort_unstable();
+        outputs.dedup();
+        let changes_nothing =
+            (0..).zip(&rows).all(|(input, row)| row.is_none_or(|output| output == input));
+        let may_set = outputs.iter().fold(0, |any, output| any | output);
+        Self { name, rows, domain, image: outputs.len(), changes_nothing, may_set }
     }
 }
 
@@ -159,7 +176,7 @@ impl Primitive {
             Self::OrKeep => ("ORKEEP", total(&[0, 1, 3, 3])),
             Self::Erase => ("ERASE", total(&[0, 0])),
         };
-        Table { name: name.to_owned(), rows }
+        Table::of(name.to_owned(), rows)
     }
 
     fn mirror(self) -> Option<Self> {

@@ -1,12 +1,9 @@
 //! Test vectors as people write them: a string of bits, or values for buses and lines.
 
 use std::collections::HashMap;
-use std::fmt;
 
-use crate::batch::{Batch, pack};
-use crate::builder::ended_lines;
 use crate::formats::quote;
-use crate::sliced::{LANES, Slice};
+
 use crate::{Direction, Line, Lines, Netlist};
 
 /// Why a text is not a vector of some netlist.
@@ -35,6 +32,7 @@ pub struct Notation<'a> {
 }
 
 struct Side {
+    direction: Direction,
     by_name: HashMap<String, Vec<Line>>,
     /// Buses and single lines that hold each line once.
     groups: Vec<(String, Vec<Line>)>,
@@ -55,7 +53,7 @@ impl<'a> Notation<'a> {
     pub fn new(netlist: &'a Netlist) -> Self {
         let [inputs, outputs] =
             [Direction::In, Direction::Out].map(|side| Side::new(netlist, side));
-        Self { netlist, inputs, outputs, ended: ended_lines(netlist) }
+        Self { netlist, inputs, outputs, ended: netlist.ended_lines() }
     }
 
     /// An input. Bits may be given for the free lines alone, and a line that is not named is 0
@@ -68,6 +66,7 @@ impl<'a> Notation<'a> {
     }
 
     /// `count` inputs in which each `?` of `text`, or every free line for `*`, is random.
+    #[doc(hidden)]
     pub fn random_inputs(
         &self,
         text: &str,
@@ -84,6 +83,7 @@ impl<'a> Notation<'a> {
     }
 
     /// The netlist with every line that is not `?` in this input held as a constant.
+    #[doc(hidden)]
     pub fn held(&self, text: &str) -> Result<Netlist, VectorError> {
         let mut netlist = self.netlist.clone();
         let lines = netlist.lines.iter_mut().zip(self.pattern(text)?);
@@ -93,6 +93,7 @@ impl<'a> Notation<'a> {
 
     /// A test vector. In the output `?` is any value, and a line that is not named must be
     /// unchanged, unless it is garbage.
+    #[doc(hidden)]
     pub fn vector(&self, input: &str, output: &str) -> Result<Vector, VectorError> {
         let input = self.input(input)?;
         let mut expected = self.unchanged(&input);
@@ -101,6 +102,7 @@ impl<'a> Notation<'a> {
     }
 
     /// An input by name, without the constants that are as declared.
+    #[doc(hidden)]
     pub fn describe_input(&self, input: &Lines) -> String {
         let is_set =
             |line: Line| self.netlist.lines()[line.index()].constant != Some(input.get(line));
@@ -117,6 +119,7 @@ impl<'a> Notation<'a> {
     }
 
     /// The values of the output buses and lines that hold any of `lines`.
+    #[doc(hidden)]
     pub fn describe_lines(&self, value: impl Fn(Line) -> Option<bool>, lines: &[Line]) -> String {
         let mut is_shown = vec![false; self.ended.len()];
         lines.iter().for_each(|line| is_shown[line.index()] = true);
@@ -124,6 +127,7 @@ impl<'a> Notation<'a> {
     }
 
     /// The shortest texts from which [`Notation::vector`] makes this input and output.
+    #[doc(hidden)]
     pub fn describe_vector(&self, input: &Lines, output: &Lines) -> [String; 2] {
         let (plain, unchanged) = (Lines::new(self.netlist), self.unchanged(input));
         let differs = |line: Line| unchanged[line.index()] == Some(!output.get(line));
@@ -165,7 +169,8 @@ impl<'a> Notation<'a> {
                 else {
                     return refuse(format!("{} is not NAME=VALUE", quote(word)));
                 };
-                let Some(lines) = side.by_name.get(name) else {
+                let numbered = || self.netlist.port(name, side.direction);
+                let Some(lines) = side.by_name.get(name).cloned().or_else(numbered) else {
                     return refuse(format!("no bus or line is called {}", quote(name)));
                 };
                 let Some(bits) = number(value, lines.len()) else {
@@ -211,7 +216,7 @@ impl Side {
         let lines = netlist.all_lines().zip(netlist.lines());
         let lines = lines.map(|(line, info)| (info.name.clone(), vec![line]));
         let places = netlist.all_lines().map(|line| (format!("@{}", line.0), vec![line]));
-        let mut this = Self { by_name: HashMap::new(), groups: Vec::new() };
+        let mut this = Self { direction: side, by_name: HashMap::new(), groups: Vec::new() };
         let mut unclaimed = vec![true; netlist.lines().len()];
         for (name, lines) in buses.chain(lines).chain(places) {
             if name.contains(is_blank) || this.by_name.contains_key(&name) {
@@ -287,59 +292,6 @@ fn spell(bits: &[Option<bool>]) -> String {
     }
 }
 
-impl fmt::Display for Lines {
-    /// A 0 or 1 for each line, in declared order.
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.iter().map(|bit| if bit { '1' } else { '0' }).collect::<String>())
-    }
-}
-
-/// Vectors laid out for evaluation, so that many netlists on the same lines can be tried quickly.
-#[derive(Clone, Debug)]
-pub struct VectorSet {
-    vectors: Vec<Vector>,
-    /// For each [`LANES`] vectors: the inputs, the lines that must be 0, and those that must be 1.
-    packed: Vec<[Vec<Slice>; 3]>,
-}
-
-impl VectorSet {
-    /// Lays out vectors of one netlist.
-    pub fn new(vectors: Vec<Vector>) -> Self {
-        let pack = |chunk: &[Vector]| {
-            let lines = chunk[0].expected.len();
-            let must_be = |bit| pack(chunk, lines, |v, line| v.expected[line.index()] == Some(bit));
-            [
-                pack(chunk, lines, |vector, line| vector.input.get(line)),
-                must_be(false),
-                must_be(true),
-            ]
-        };
-        Self { packed: vectors.chunks(LANES).map(pack).collect(), vectors }
-    }
-
-    /// The vectors, in order.
-    pub fn vectors(&self) -> &[Vector] {
-        &self.vectors
-    }
-
-    /// The position of the first vector for which `netlist` has a wrong output, or none at all.
-    pub fn first_failure(&self, netlist: &Netlist) -> Option<usize> {
-        let batch = Batch::new(netlist);
-        self.packed.iter().enumerate().find_map(|(block, [inputs, zeros, ones])| {
-            let mut lines = inputs.clone();
-            let mut wrong = batch.evaluate(&mut lines);
-            for ((&line, &zero), &one) in lines.iter().zip(zeros).zip(ones) {
-                wrong |= line & zero | !line & one;
-            }
-            wrong
-                .lanes()
-                .min()
-                .map(|lane| block * LANES + lane)
-                .filter(|&at| at < self.vectors.len())
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -347,6 +299,12 @@ mod tests {
     use super::*;
     use crate::Adder;
     use crate::samples::{Library, every_input, netlists, real, seeded};
+
+    #[test]
+    fn numbered_lines_are_a_bus() {
+        let netlist = real("a1 a0 b_0 b_1", "");
+        assert_eq!(Notation::new(&netlist).input("a=1 b=2").unwrap().to_string(), "0101");
+    }
 
     #[test]
     fn inputs_are_bits_or_named_numbers() {
@@ -368,21 +326,6 @@ mod tests {
         for (text, cause) in mistakes {
             assert!(input(text).unwrap_err().contains(cause), "{text}");
         }
-    }
-
-    #[test]
-    fn a_line_that_is_not_named_must_be_unchanged() {
-        let adder = Adder::Cuccaro.netlist(70).unwrap();
-        let notation = Notation::new(&adder);
-        let first_failure = |output: &str| {
-            let mut vectors = vec![notation.vector("a=-1 b=1", "b=0").unwrap(); 300];
-            vectors.push(notation.vector("a=2 b=3", output).unwrap());
-            VectorSet::new(vectors).first_failure(&adder)
-        };
-        assert_eq!(
-            ["b=5", "b=?", "b=4", "a=2"].map(first_failure),
-            [None, None, Some(300), Some(300)]
-        );
     }
 
     proptest! {

@@ -1,6 +1,6 @@
 //! The activity of every line of the CPU, for SAIF.
 
-use adiabat_circuits::{Line, Lines, Netlist};
+use adiabat_circuits::{Line, Lines};
 use adiabat_traces::{LineActivity, Saif};
 
 use crate::{Processor, Step};
@@ -27,7 +27,7 @@ impl<'a> ActivityProbe<'a> {
     /// Starts to watch `processor` where it stands.
     pub fn new(processor: Processor<'a>) -> Self {
         let netlist = processor.cpu().netlist();
-        let levels = levels(netlist);
+        let levels: Vec<u64> = netlist.levels().into_iter().map(|level| level as u64).collect();
         let names = netlist.lines().iter().map(|info| info.name.clone());
         Self {
             steps_per_cycle: levels.iter().copied().fold(1, u64::max),
@@ -93,19 +93,4 @@ impl<'a> ActivityProbe<'a> {
         activity.changes += 1;
         activity.steps_high += if value { 0 } else { time - since };
     }
-}
-
-/// The earliest level at which each gate can act, by the rule of [`Netlist::logic_depth`].
-fn levels(netlist: &Netlist) -> Vec<u64> {
-    let mut written = vec![0; netlist.lines().len()];
-    let mut touched = written.clone();
-    let mut levels = vec![0; netlist.gates().len()];
-    for (gate, level) in netlist.gates().iter().zip(&mut levels).filter(|(g, _)| !g.only_checks()) {
-        let reads = gate.controls.iter().map(|control| written[control.line.index()]);
-        let writes = gate.targets().iter().map(|line| touched[line.index()]);
-        *level = 1 + reads.chain(writes).max().unwrap_or(0);
-        gate.targets().iter().for_each(|line| written[line.index()] = *level);
-        gate.lines().for_each(|line| touched[line.index()] = touched[line.index()].max(*level));
-    }
-    levels
 }

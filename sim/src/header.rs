@@ -78,7 +78,7 @@ fn meters(cpu: &Cpu) -> (Vec<ToggleMeter>, Vec<ErasureMeter>) {
         kind: match meter.kind {
             circuits::GateKind::Toffoli => GateKind::Toffoli,
             circuits::GateKind::Fredkin => GateKind::Fredkin,
-            circuits::GateKind::Table => GateKind::Table,
+            _ => GateKind::Table,
         },
         gates: 0,
         outputs_by_controls: Vec::new(),
@@ -106,17 +106,12 @@ fn meters(cpu: &Cpu) -> (Vec<ToggleMeter>, Vec<ErasureMeter>) {
 }
 
 fn depth(netlist: &Netlist) -> Depth {
-    let is_within = |path: &str, unit: &str| {
-        path.strip_prefix(unit).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
     let stages = STAGES.map(|(name, units)| {
-        let levels = netlist.logic_depth_of(|path| units.iter().any(|unit| is_within(path, unit)));
+        let levels =
+            netlist.logic_depth_of(|path| units.iter().any(|unit| Netlist::is_within(path, unit)));
         Levels { name: name.to_owned(), levels: levels as u32 }
     });
-    let top_unit = |gate: usize| {
-        let path = netlist.unit_path(netlist.gates()[gate].unit);
-        path.split_once('.').map_or(path, |(top, _)| top)
-    };
+    let top_unit = |gate: usize| netlist.top_unit(netlist.gates()[gate].unit);
     let path: Vec<&str> = netlist.critical_path().into_iter().map(top_unit).collect();
     let stretch = |gates: &[&str]| Levels { name: gates[0].to_owned(), levels: gates.len() as u32 };
     Depth {

@@ -9,6 +9,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::generators::require;
 use crate::{Builder, Line, Netlist, NetlistError};
 
 /// An in-place adder: `b += a`, with `a` unchanged and every ancilla ending in ENDFALSE.
@@ -44,7 +45,7 @@ impl Adder {
     pub const ALL: [Self; 4] = [Self::Takahashi, Self::Cuccaro, Self::Draper, Self::Conventional];
 
     /// The widest adder that is built.
-    pub const MAX_WIDTH: usize = 4096;
+    const MAX_WIDTH: usize = 4096;
 
     /// The adder's name, in lower case.
     pub fn name(self) -> &'static str {
@@ -54,6 +55,11 @@ impl Adder {
             Self::Draper => "draper",
             Self::Conventional => "conventional",
         }
+    }
+
+    /// The adder of this name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|adder| adder.name().eq_ignore_ascii_case(name))
     }
 
     /// Whether the adder erases nothing, so that its inverse subtracts.
@@ -86,9 +92,7 @@ impl Adder {
     }
 
     fn operands(self, width: usize) -> Result<(Builder, Vec<Line>, Vec<Line>), NetlistError> {
-        if !(1..=Self::MAX_WIDTH).contains(&width) {
-            return Err(NetlistError::Size { generator: self.name(), size: width });
-        }
+        require(self.name(), width, 1..=Self::MAX_WIDTH)?;
         let mut builder = Builder::new(format!("{self}{width}"));
         let (a, b) = (builder.bus("a", width), builder.bus("b", width));
         Ok((builder, a, b))

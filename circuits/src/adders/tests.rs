@@ -104,7 +104,7 @@ fn only_the_conventional_adder_erases() {
 #[test]
 fn impossible_widths_are_refused() {
     for size in [0, Adder::MAX_WIDTH + 1] {
-        let refusal = NetlistError::Size { generator: "draper", size };
+        let refusal = NetlistError::Size { generator: "draper", size, sizes: 1..=4096 };
         assert_eq!(Adder::Draper.netlist(size), Err(refusal));
     }
 }

@@ -58,14 +58,7 @@ impl<'a> Draft<'a> {
     pub fn new(source: &'a Source<'a>, name: &str) -> Self {
         Self {
             source,
-            netlist: Netlist {
-                name: name.to_owned(),
-                lines: Vec::new(),
-                buses: Vec::new(),
-                units: vec![String::new()],
-                gates: Vec::new(),
-                annotations: Default::default(),
-            },
+            netlist: Netlist::empty(name.to_owned()),
             scope: Scope::default(),
             macros: HashMap::new(),
             peres: [Macro::peres(), Macro::inverse_peres()].map(Arc::new),

@@ -14,7 +14,7 @@ mod toffoli;
 mod verilog;
 
 pub use source::ReadError;
-pub(crate) use source::quote;
+pub(crate) use source::{count, quote};
 pub use verilog::{Port, Verilog};
 
 use crate::Netlist;
@@ -45,7 +45,7 @@ pub enum Format {
     Tfc,
     /// This project's own format, which holds any netlist.
     Ron,
-    /// Structural Verilog, as [`Verilog`] describes. Not read.
+    /// Structural Verilog, with a port for each bus. Not read.
     Verilog,
     /// The Berkeley Logic Interchange Format. Not read.
     Blif,
@@ -101,6 +101,7 @@ impl Format {
     /// Reads a netlist, which is called `name` unless the text names it.
     pub fn read(self, name: &str, text: &str) -> Result<Parsed, ReadError> {
         let source = source::Source::new(text);
+        self.check_length(&source)?;
         let mut draft = draft::Draft::new(&source, name);
         match self {
             Self::Real => real::read(&mut draft),
@@ -111,6 +112,24 @@ impl Format {
             }
         }?;
         Ok(draft.finish())
+    }
+
+    /// Finds a file of too many gates at a glance, since reading that far would take gigabytes.
+    fn check_length(self, source: &source::Source) -> Result<(), ReadError> {
+        let text = source.text;
+        let is_gate = |line: &&str| {
+            let line = line.trim();
+            let is_keyword = ["begin", "end"].iter().any(|word| line.eq_ignore_ascii_case(word));
+            !(line.is_empty() || line.starts_with(['#', '.']) || is_keyword)
+        };
+        let (first_too_many, what) = match self {
+            _ if text.len() <= MAX_GATES => return Ok(()),
+            Self::Ron => (text.matches('(').nth(MAX_GATES), "gates and other entries"),
+            _ => (text.split(['\n', '\r']).filter(is_gate).nth(MAX_GATES), "gates"),
+        };
+        first_too_many.map_or(Ok(()), |at| {
+            Err(source.error(at, format!("a circuit may have at most {MAX_GATES} {what}")))
+        })
     }
 
     /// The text of `netlist` in this format.

@@ -27,6 +27,8 @@ struct File<'a> {
     #[serde(default)]
     buses: Vec<BusEntry<'a>>,
     #[serde(default)]
+    results: Vec<&'a str>,
+    #[serde(default)]
     tables: Vec<TableEntry<'a>>,
     #[serde(default)]
     macros: Vec<MacroEntry<'a>>,
@@ -152,6 +154,9 @@ pub(super) fn read(draft: &mut Draft) -> Result<(), ReadError> {
     for bus in &file.buses {
         draft.bus(bus.name, draft.distinct_lines(&bus.lines)?, bus.direction)?;
     }
+    if !file.results.is_empty() {
+        order_results(draft, &file.results)?;
+    }
     let mut reader = GateReader { tables: HashMap::new(), units: HashMap::new() };
     for entry in &file.tables {
         if reader.tables.insert(entry.name, Arc::new(table(draft, entry)?)).is_some() {
@@ -191,6 +196,20 @@ fn declare<'a>(draft: &mut Draft<'a>, entry: &LinesEntry<'a>) -> Result<(), Read
         lines.push(line);
     }
     if entry.width.is_some() { draft.bus(name, lines, Direction::InOut) } else { Ok(()) }
+}
+
+fn order_results(draft: &mut Draft, names: &[&str]) -> Result<(), ReadError> {
+    let order = draft.distinct_lines(names)?;
+    let mut sorted = order.clone();
+    sorted.sort_unstable();
+    if sorted != draft.netlist.wanted_outputs() {
+        return draft
+            .refuse(names[0], "`results` must list exactly the lines that are not garbage");
+    }
+    if order != sorted {
+        draft.netlist.annotations.result_order = order;
+    }
+    Ok(())
 }
 
 /// A table from its rows, in which character i is the gate's line i.

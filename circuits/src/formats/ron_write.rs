@@ -15,6 +15,9 @@ pub(super) fn write(netlist: &Netlist, out: &mut impl fmt::Write) -> fmt::Result
     writeln!(out, "Netlist(\n    version: {RON_VERSION},\n    name: {:?},", netlist.name())?;
     write_lines(netlist, &names, out)?;
     write_buses(netlist, &names, out)?;
+    if !netlist.annotations.result_order.is_empty() {
+        writeln!(out, "    results: [{}],", plain_list(&netlist.results(), &names))?;
+    }
     let tables = write_tables(netlist, out)?;
     let macros = write_macros(netlist, &tables, out)?;
 

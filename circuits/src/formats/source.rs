@@ -93,6 +93,6 @@ pub(crate) fn quote(word: &str) -> String {
 }
 
 /// "1 line" or "3 lines".
-pub(super) fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

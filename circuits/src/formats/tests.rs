@@ -58,6 +58,14 @@ fn tfc_files_keep_all_that_they_say() {
 }
 
 #[test]
+fn ron_keeps_the_order_of_a_tfc_files_results() {
+    let netlist = read(Format::Tfc, ".v a,b,c\n.o c,a\nBEGIN\nt2 a,c\nEND");
+    assert_eq!(through(Format::Ron, &netlist).results(), [Line(2), Line(0)]);
+    let partial = r#"(lines: ["a", "b"], results: ["b"], gates: [])"#;
+    assert!(Format::Ron.read("x", partial).unwrap_err().cause.contains("exactly the lines"));
+}
+
+#[test]
 fn tfc_lists_of_other_names_are_labels() {
     let netlist = read(Format::Tfc, ".v a,b\n.i x,y\n.o p,q\nBEGIN\nEND");
     assert_eq!((netlist.free_inputs().len(), netlist.wanted_outputs().len()), (2, 2));

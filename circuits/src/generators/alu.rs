@@ -92,7 +92,7 @@ impl AluOp {
     }
 
     /// Whether the operation reads the bus `c`.
-    pub fn reads_c(self) -> bool {
+    fn reads_c(self) -> bool {
         self as usize >= And as usize
     }
 }

@@ -25,16 +25,17 @@ use std::ops::RangeInclusive;
 use crate::NetlistError;
 
 /// The lines needed to tell `count` things apart.
+#[doc(hidden)]
 pub fn address_width(count: usize) -> usize {
     count.next_power_of_two().ilog2() as usize
 }
 
-fn require(
+pub(crate) fn require(
     generator: &'static str,
     size: usize,
     sizes: RangeInclusive<usize>,
 ) -> Result<(), NetlistError> {
-    if sizes.contains(&size) { Ok(()) } else { Err(NetlistError::Size { generator, size }) }
+    if sizes.contains(&size) { Ok(()) } else { Err(NetlistError::Size { generator, size, sizes }) }
 }
 
 #[cfg(test)]

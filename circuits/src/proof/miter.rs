@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use super::pairing::Candidates;
 use super::search::{Answer, search};
 use super::{Comparison, Pairs, Proof, ProofError, Prover, Verdict, Witness};
-use crate::builder::ended_lines;
 use crate::logic::graph::Graph;
 use crate::logic::{Logic, Signals, Trouble, Wire};
 use crate::{Direction, Line, Lines, Netlist};
@@ -133,7 +132,7 @@ impl<'a> Miter<'a> {
     fn encode<'n>(&mut self, netlist: &'n Netlist, inputs: Vec<Wire>) -> Encoded<'n> {
         let mut signals = Signals::<Graph>::new(inputs.clone());
         let trouble = signals.run(&mut self.graph, netlist);
-        let lines = netlist.lines().iter().zip(ended_lines(netlist));
+        let lines = netlist.lines().iter().zip(netlist.ended_lines());
         let resting = lines.map(|(info, ended)| info.constant == Some(true) && !ended).collect();
         Encoded { netlist, inputs, outputs: signals.values, trouble, resting }
     }

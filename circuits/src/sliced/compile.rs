@@ -1,18 +1,16 @@
 //! Turns a netlist's plan into the operations that the kernel runs.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::plan::{MAX_RUN, Node, Planner, Run};
-use crate::{Action, Control, Gate, Line, Meters, Netlist, Primitive};
+use crate::{Action, Control, Gate, Line, Meters, Netlist, Primitive, Table};
 
 /// The planes of a counter that the kernel holds in registers: enough for one run.
 pub(super) const LOW_PLANES: usize = MAX_RUN.ilog2() as usize;
 /// Shorter runs of flips are cheaper as loose gates.
 const MIN_RUN: usize = 4;
-/// A bank's bus is held in registers this many lines at a time.
-pub(super) const BANK_CHUNK: usize = 4;
-/// The most registers in a bank.
-pub(super) const MAX_BANK: usize = 64;
 
 /// The kernel's program. Every line that it names, with every stride, is below `line_count`.
 #[derive(Clone, Debug, Default)]
@@ -44,9 +42,7 @@ pub(super) struct Op {
 pub(super) enum Kind {
     /// Opens a block, which is skipped if no lane enables it.
     Enter,
-    /// The next `len` operations are blocks that each swap another register with one bus. If no
-    /// lane enables two of them, the bus is read and written only once.
-    Bank,
+
     /// Flips with no moving control.
     Not,
     /// Flips with one moving control.
@@ -84,11 +80,14 @@ pub(super) struct Counter {
     pub planes: u8,
 }
 
+/// Shared by all the gates of one table.
+type Changes = Arc<[(u16, Option<u16>)]>;
+
 #[derive(Clone, Debug)]
 pub(super) struct TableGate {
     pub lines: Vec<Line>,
     /// Each input that the gate changes, with the bits that change; `None` outside the domain.
-    pub changes: Vec<(u16, Option<u16>)>,
+    pub changes: Changes,
     pub erasures: Option<Counter>,
 }
 
@@ -111,7 +110,8 @@ pub(super) fn compile(netlist: &Netlist, meters: &Meters) -> Code {
     let planner = Planner { gates: netlist.gates(), meters, place: &|line| line.0.into() };
     let bounds = vec![0; meters.toggles().len() + meters.erasures().len()];
     let code = Code { line_count: netlist.lines().len(), bounds, ..Code::default() };
-    let mut compiler = Compiler { planner: &planner, code, open_loose: None };
+    let mut compiler =
+        Compiler { planner: &planner, code, open_loose: None, changes: HashMap::new() };
     compiler.nodes(&planner.plan(), 0);
     compiler.code
 }
@@ -121,35 +121,22 @@ struct Compiler<'a> {
     code: Code,
     /// The [`Kind::Loose`] operation that further loose gates may join.
     open_loose: Option<usize>,
+    changes: HashMap<Option<*const Table>, Changes>,
 }
 
 impl Compiler<'_> {
-    fn nodes(&mut self, mut nodes: &[Node], depth: u8) {
-        while !nodes.is_empty() {
-            let size = bank_size(nodes, self.planner);
-            let (group, rest) = nodes.split_at(size.max(1));
-            let bank = (size > 1).then(|| self.push(Kind::Bank, depth, &[]));
-            group.iter().for_each(|node| self.node(node, depth));
-            bank.into_iter().for_each(|at| self.close(at));
-            nodes = rest;
-        }
-    }
-
-    fn node(&mut self, node: &Node, depth: u8) {
-        match node {
-            Node::Block { enable, body } => {
-                let entry = self.push(Kind::Enter, depth, &[*enable]);
-                self.nodes(body, depth + 1);
-                self.close(entry);
+    fn nodes(&mut self, nodes: &[Node], depth: u8) {
+        for node in nodes {
+            match node {
+                Node::Block { enable, body } => {
+                    let entry = self.push(Kind::Enter, depth, &[*enable]);
+                    self.nodes(body, depth + 1);
+                    self.code.ops[entry].len = (self.code.ops.len() - entry - 1) as u32;
+                    self.open_loose = None;
+                }
+                Node::Run(run) => self.run(run, depth),
             }
-            Node::Run(run) => self.run(run, depth),
         }
-    }
-
-    /// Makes the operation at `at` cover all that follow it so far.
-    fn close(&mut self, at: usize) {
-        self.code.ops[at].len = (self.code.ops.len() - at - 1) as u32;
-        self.open_loose = None;
     }
 
     fn run(&mut self, run: &Run, depth: u8) {
@@ -212,7 +199,11 @@ impl Compiler<'_> {
     fn table(&mut self, gate: &Gate, run: &Run, depth: u8) {
         // A V gate has no two-valued result, so nothing is in its domain.
         let rows: &[Option<u16>] = gate.table().map_or(&[None, None], |table| table.rows());
-        let changes = (0..).zip(rows).map(|(input, row)| (input, row.map(|out| out ^ input)));
+        let changes = self.changes.entry(gate.table().map(Arc::as_ptr)).or_insert_with(|| {
+            let changes = (0..).zip(rows).map(|(input, row)| (input, row.map(|out| out ^ input)));
+            changes.filter(|&(_, change)| change != Some(0)).collect()
+        });
+        let changes = changes.clone();
         let meters = self.planner.meters;
         let erasure_meter = meters.erasure_meter_of(run.gates.start);
         let erasures =
@@ -221,11 +212,7 @@ impl Compiler<'_> {
         let at = self.push(Kind::Table, depth, &run.fixed);
         self.code.ops[at].target.line = self.code.tables.len() as u32;
         self.code.ops[at].counter = counter;
-        self.code.tables.push(TableGate {
-            lines: gate.targets().to_vec(),
-            changes: changes.filter(|&(_, change)| change != Some(0)).collect(),
-            erasures,
-        });
+        self.code.tables.push(TableGate { lines: gate.targets().to_vec(), changes, erasures });
     }
 
     fn toggle_counter(&mut self, run: &Run, first_plane: u8) -> Counter {
@@ -255,34 +242,6 @@ impl Compiler<'_> {
         self.open_loose = None;
         self.code.ops.len() - 1
     }
-}
-
-/// How many of the first nodes swap a register with the same bus, and leave each other's enables
-/// alone. Each compiles to an [`Kind::Enter`] and a [`Kind::Swap`].
-fn bank_size(nodes: &[Node], planner: &Planner) -> usize {
-    let exchanges = nodes.iter().take(MAX_BANK).map_while(|node| {
-        let Node::Block { enable, body } = node else { return None };
-        let [Node::Run(run)] = &body[..] else { return None };
-        let [(register, 1), (bus, 1)] = run.targets[..] else { return None };
-        let lines = |first: Line| first.0..first.0 + run.gates.len() as u32;
-        let is_plain = matches!(planner.gates[run.gates.start].action, Action::Swap(_))
-            && run.fixed.len() + run.moving.len() == 0
-            && run.gates.len() % BANK_CHUNK == 0
-            && register.0.abs_diff(bus.0) as usize >= run.gates.len();
-        let meter = planner.meters.toggle_meter_of(run.gates.start);
-        is_plain.then(|| (enable.line.0, lines(register), (lines(bus), meter)))
-    });
-    let mut registers: Vec<Range<u32>> = Vec::new();
-    let mut shared = None;
-    for (enable, register, bus) in exchanges {
-        if *shared.get_or_insert(bus.clone()) != bus
-            || registers.iter().any(|r| r.contains(&enable))
-        {
-            break;
-        }
-        registers.push(register);
-    }
-    registers.len()
 }
 
 fn encode(control: &Control) -> u32 {

@@ -38,7 +38,6 @@ pub(super) fn find(given: &str, machine: &Machine) -> Result<Circuit, InputError
     let bits = width.unwrap_or(architecture.word().bits()) as usize;
     let generated =
         |netlist: Result<Netlist, NetlistError>| netlist.map_err(|error| refuse(&error));
-    let adder = |name: &str| Adder::ALL.into_iter().find(|adder| adder.name() == name);
 
     let (netlist, legal) = match name {
         "adder" => (resized()?.adder()?, Vec::new()),
@@ -50,7 +49,7 @@ pub(super) fn find(given: &str, machine: &Machine) -> Result<Circuit, InputError
         "shifter" => (generated(generators::shifter(bits))?, Vec::new()),
         "negator" => (generated(generators::negator(bits))?, Vec::new()),
         "decoder" => (generated(generators::decoder(bits))?, vec![address_below(bits)]),
-        _ => match (adder(name), name.strip_suffix("+carry").and_then(adder)) {
+        _ => match (Adder::named(name), name.strip_suffix("+carry").and_then(Adder::named)) {
             (Some(adder), _) => (generated(adder.netlist(bits))?, Vec::new()),
             (_, Some(adder)) => (generated(adder.with_carry_out(bits))?, Vec::new()),
             _ => return Err(unknown()),

@@ -44,8 +44,8 @@ impl MachineArgs {
 }
 
 fn parse_adder(name: &str) -> std::result::Result<Adder, String> {
-    let adder = Adder::ALL.into_iter().find(|adder| adder.name().eq_ignore_ascii_case(name));
-    adder.ok_or_else(|| format!("the adders are {}", Adder::ALL.map(Adder::name).join(", ")))
+    Adder::named(name)
+        .ok_or_else(|| format!("the adders are {}", Adder::ALL.map(Adder::name).join(", ")))
 }
 
 /// The time that a proof may take.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::{InputError, text};
-use adiabat_circuits::Drawing;
+use adiabat_circuits::{Drawing, Netlist};
 
 use super::CircuitArgs;
 use crate::cli::Result;
@@ -40,9 +40,7 @@ impl Args {
         let netlist = circuit.netlist();
         let is_drawn = |at: usize| {
             let path = netlist.unit_path(netlist.gates()[at].unit);
-            let is_inside = |unit: &String| {
-                path.strip_prefix(unit).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-            };
+            let is_inside = |unit: &String| Netlist::is_within(path, unit);
             self.gates.as_ref().is_none_or(|gates| gates.contains(&at))
                 && self.unit.as_ref().is_none_or(is_inside)
         };

@@ -1,0 +1,90 @@
+//! Toggles summed by carry-save adders.
+
+use super::gates::Gates;
+use crate::sliced::Slice;
+use crate::sliced::compile::{Counter, LOW_PLANES, Op};
+use crate::sliced::vector::Vector;
+
+/// Every meter's count in every lane, one slice for each binary digit.
+pub(super) struct Planes<'a, const METERED: bool> {
+    pub planes: &'a mut [Slice],
+    pub stride: usize,
+}
+
+impl<const METERED: bool> Planes<'_, METERED> {
+    /// Applies the gates of `op` and counts the changes (the Harley-Seal method).
+    #[inline(always)]
+    pub fn run<V: Vector>(&mut self, op: &Op, mut gates: impl Gates<V>) {
+        if !METERED {
+            for _ in 0..op.len {
+                gates.apply();
+            }
+            return;
+        }
+        let first_plane = usize::from(op.counter.first_plane);
+        let start = op.counter.meter as usize * self.stride + first_plane;
+        let low = &mut self.planes[start..start + LOW_PLANES];
+        let (mut ones, mut twos) = (V::load(&low[0]), V::load(&low[1]));
+        let (mut fours, mut eights) = (V::load(&low[2]), V::load(&low[3]));
+        let (mut sixteens, mut thirty_twos) = (V::load(&low[4]), V::load(&low[5]));
+        // A run is too short to overflow the low planes twice, so its carries can be ORed.
+        let mut overflow = V::load(&Slice::ZERO);
+        let mut left = op.len;
+        while left > 0 {
+            let mut carry = V::load(&Slice::ZERO);
+            if left >= 8 {
+                let first = add_four(&mut gates, &mut ones, &mut twos);
+                let second = add_four(&mut gates, &mut ones, &mut twos);
+                carry = full_add(&mut fours, first, second);
+                left -= 8;
+            } else {
+                for _ in 0..std::mem::take(&mut left) {
+                    let two = half_add(&mut ones, gates.apply());
+                    carry = carry.or(half_add(&mut fours, half_add(&mut twos, two)));
+                }
+            }
+            let carry = half_add(&mut sixteens, half_add(&mut eights, carry));
+            overflow = overflow.or(half_add(&mut thirty_twos, carry));
+        }
+        (low[0], low[1], low[2]) = (ones.store(), twos.store(), fours.store());
+        (low[3], low[4], low[5]) = (eights.store(), sixteens.store(), thirty_twos.store());
+        self.carry_into(op.counter, first_plane + LOW_PLANES, overflow);
+    }
+
+    /// Adds `carry` at the weight of `plane`.
+    #[inline(always)]
+    pub fn carry_into<V: Vector>(&mut self, counter: Counter, plane: usize, mut carry: V) {
+        if METERED {
+            let start = counter.meter as usize * self.stride;
+            for plane in plane..usize::from(counter.planes) {
+                let slot = &mut self.planes[start + plane];
+                let mut digit = V::load(slot);
+                carry = half_add(&mut digit, carry);
+                *slot = digit.store();
+            }
+        }
+    }
+}
+
+/// Applies four gates, adds their changes, and gives the carry of weight four.
+#[inline(always)]
+fn add_four<V: Vector>(gates: &mut impl Gates<V>, ones: &mut V, twos: &mut V) -> V {
+    let first = full_add(ones, gates.apply(), gates.apply());
+    let second = full_add(ones, gates.apply(), gates.apply());
+    full_add(twos, first, second)
+}
+
+#[inline(always)]
+fn full_add<V: Vector>(sum: &mut V, a: V, b: V) -> V {
+    let odd = a.xor(b);
+    let carry = a.and(b).or(odd.and(*sum));
+    *sum = sum.xor(odd);
+    carry
+}
+
+#[inline(always)]
+fn half_add<V: Vector>(sum: &mut V, a: V) -> V {
+    let carry = sum.and(a);
+    *sum = sum.xor(a);
+    carry
+}
