@@ -52,6 +52,11 @@ impl Devices {
         Self { memory, console: Console::new(word), is_code, input, words_read: 0 }
     }
 
+    /// How many input words have not been read.
+    pub fn unread(&self) -> usize {
+        self.input.len() - self.words_read
+    }
+
     /// These devices' ports, with every memory exchange shown to `watcher`.
     pub fn watched(&mut self, watcher: impl FnMut(Exchange)) -> impl Ports {
         Watched(self, watcher)

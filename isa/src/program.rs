@@ -1,6 +1,6 @@
 //! An assembled or compiled program, with the map back to its source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use crate::{Instruction, Op};
@@ -98,8 +98,21 @@ impl Program {
     pub fn data_at(&self, label: &str) -> Option<Range<u64>> {
         let start = *self.labels.get(label)?;
         let next_label = self.labels.values().copied().filter(|&at| at > start).min();
+        self.data_between(start, next_label)
+    }
+
+    /// [`Program::data_at`] for every label that has any, in order of name.
+    pub fn labelled_data(&self) -> impl Iterator<Item = (&str, Range<u64>)> {
+        let starts: BTreeSet<u64> = self.labels.values().copied().collect();
+        self.labels.iter().filter_map(move |(name, &start)| {
+            let next_label = starts.range(start..).nth(1).copied();
+            Some((name.as_str(), self.data_between(start, next_label)?))
+        })
+    }
+
+    fn data_between(&self, start: u64, end: Option<u64>) -> Option<Range<u64>> {
         let is_data = |&at: &u64| matches!(self.cells.get(at as usize), Some(Cell::Data(_)));
-        let last = (start..next_label.unwrap_or(u64::MAX)).take_while(is_data).last()?;
+        let last = (start..end.unwrap_or(u64::MAX)).take_while(is_data).last()?;
         Some(start..last + 1)
     }
 

@@ -32,13 +32,13 @@ impl Diagnostic {
         Self { message: message.to_string(), ..Self::default() }
     }
 
-    /// A message about a whole file. [`Text::diagnostic`](crate::text::Text::diagnostic) makes
-    /// one about a line.
+    /// A message about a whole file.
     pub fn in_file(file: impl Display, message: impl Display) -> Self {
         Self { file: Some(file.to_string()), ..Self::new(message) }
     }
 
     /// A message about the source line that `address` came from.
+    #[doc(hidden)]
     pub fn at_address(program: &adiabat_isa::Program, address: u64, message: impl Display) -> Self {
         let Some((file, line)) = program.place(address) else { return Self::new(message) };
         let source_line = file.text.lines().nth((line as usize).saturating_sub(1));

@@ -25,7 +25,7 @@ impl Garbage {
     }
 
     /// The garbage that a run of `program` left, on a machine with this word.
-    pub fn left(program: &Program, outcome: &Outcome, word: Word) -> Self {
+    fn left(program: &Program, outcome: &Outcome, word: Word) -> Self {
         let is_left_in_register = |&(register, &value): &(usize, &u64)| {
             value != 0 && !program.outputs.contains(&Output::Register(register as u8))
         };

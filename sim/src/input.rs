@@ -10,13 +10,17 @@ const MAX_WORDS: usize = 1 << 24;
 
 /// The words in a text: decimal, `0x` or `0b` numbers, between blanks, commas or semicolons.
 ///
-/// `#` starts a comment. A number must fit the word as a signed or as an unsigned one.
+/// `#` or `//` starts a comment. A number must fit the word as a signed or as an unsigned one.
 pub fn parse_words(text: &Text, word: Word) -> Result<Vec<u64>, InputError> {
     let is_separator = |c: char| c.is_whitespace() || ",;[]".contains(c);
     let mut words = Vec::new();
     for (line, number) in text.content().lines().zip(1..) {
+        let line = line.split('#').next().and_then(|line| line.split("//").next()).unwrap_or(line);
+        if let Some((at, cause)) = ambiguity(line) {
+            return Err(text.error(number, Some(line[..at].chars().count() + 1), cause));
+        }
         let mut column: usize = 1;
-        for piece in line.split('#').next().unwrap_or_default().split(is_separator) {
+        for piece in line.split(is_separator) {
             let refuse = |cause: String| text.error(number, Some(column), cause);
             if !piece.is_empty() {
                 words.push(parse_word(piece, word).map_err(refuse)?);
@@ -28,6 +32,28 @@ pub fn parse_words(text: &Text, word: Word) -> Result<Vec<u64>, InputError> {
         }
     }
     Ok(words)
+}
+
+/// Where a line, as a spreadsheet might write it, does not mean the list that it seems to be.
+fn ambiguity(line: &str) -> Option<(usize, &'static str)> {
+    let cells = line.trim_end_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let has_semicolon = cells.contains(';');
+    cells.match_indices([',', ';']).find_map(|(at, separator)| {
+        let (before, after) = (&cells[..at], &cells[at + 1..]);
+        let digits = after.bytes().take_while(u8::is_ascii_digit).count();
+        let is_in_number =
+            separator == "," && digits > 0 && before.ends_with(|c: char| c.is_ascii_digit());
+        let cause = if before.trim_end().is_empty() || before.trim_end().ends_with([',', ';']) {
+            "a cell before this is empty; write 0 for zero"
+        } else if is_in_number && digits == 3 && after.starts_with('0') {
+            "this comma seems to group thousands; write the number without it"
+        } else if is_in_number && has_semicolon {
+            "between semicolons this seems a decimal comma, and a word is a whole number"
+        } else {
+            return None;
+        };
+        Some((at, cause))
+    })
 }
 
 fn parse_word(written: &str, word: Word) -> Result<u64, String> {

@@ -80,10 +80,7 @@ pub(crate) fn compile(
         choices.values.extend(parse(&text, Value::parse_named)?);
     }
     for (name, value) in &options.settings {
-        let text = match value.strip_prefix('@') {
-            Some(path) => text::read(path)?,
-            None => Text::new(format!("--set {name}"), value),
-        };
+        let text = text::of_option(&format!("--set {name}"), value)?;
         choices.values.insert(name.clone(), parse(&text, str::parse)?);
     }
     let mut loader = |from: &str, path: &str| includes.find(from, path);
@@ -94,5 +91,5 @@ pub(crate) fn compile(
 
 fn parse<T>(text: &Text, read: fn(&str) -> Result<T, ValueError>) -> Result<T, InputError> {
     read(text.content())
-        .map_err(|error| text.error(error.line as usize, Some(error.column as usize), &error))
+        .map_err(|error| text.syntax_error(error.line as usize, error.column as usize, &error))
 }

@@ -73,6 +73,7 @@
 mod activity;
 mod circuit;
 mod cpu;
+#[doc(hidden)]
 pub mod debug;
 mod diagnostic;
 mod engine;
@@ -82,26 +83,36 @@ mod input;
 mod janus;
 mod load;
 mod machine;
+#[doc(hidden)]
 pub mod paper;
 mod probe;
 mod replacement;
+#[doc(hidden)]
 pub mod suite;
 pub mod sweep;
 mod technology;
 pub mod text;
 
-pub use activity::ActivityProbe;
 pub use circuit::Circuit;
 pub use cpu::{Cpu, Units};
 pub use diagnostic::{Diagnostic, InputError};
 pub use engine::{
-    Cause, Engine, Erased, Exchange, Fault, Outcome, Processor, RewindError, RunError, Simulation,
-    Step,
+    Cause, Engine, Exchange, Fault, Outcome, Processor, RewindError, RunError, Simulation, Step,
 };
 pub use garbage::Garbage;
 pub use header::trace_header;
-pub use input::parse_words;
+
 pub use load::{Language, LoadOptions, Loaded, ProgramSource};
 pub use machine::Machine;
-pub use probe::{Buses, Prober};
-pub use technology::{load_technology, parse_technology};
+
+pub use technology::load_technology;
+
+// For the command, as are the hidden modules; see "The public API" in docs/architecture.md.
+#[doc(hidden)]
+pub use {
+    activity::ActivityProbe,
+    engine::Erased,
+    input::parse_words,
+    probe::{Buses, Prober},
+    technology::parse_technology,
+};

@@ -78,7 +78,8 @@ impl ProgramSource {
     /// The file at this path or, if there is none, the built-in example of this name.
     pub fn find(path_or_name: impl AsRef<Path>) -> Result<Self, InputError> {
         let given = path_or_name.as_ref();
-        let example = given.to_str().filter(|_| !given.is_file()).and_then(Example::named);
+        let is_own = given.is_file() && given.extension().is_some();
+        let example = given.to_str().filter(|_| !is_own).and_then(Example::named);
         if example.is_none() && given.extension().is_none() && !given.exists() {
             let message = "no such file or example; `adiabat examples` lists the examples";
             return Err(InputError::in_file(given.display(), message));
@@ -102,6 +103,7 @@ impl ProgramSource {
     }
 
     /// The decoded source of a program that is not an image.
+    #[doc(hidden)]
     pub fn text(&self) -> Result<Text, InputError> {
         match self.example {
             Some(example) => Ok(Text::new(example.file, example.source)),
@@ -115,7 +117,7 @@ impl ProgramSource {
         machine: &Architecture,
         options: &LoadOptions,
     ) -> Result<Loaded, InputError> {
-        let loaded = match self.language {
+        let mut loaded = match self.language {
             Language::Assembly => with_data(assemble(&self.text()?, machine)?, machine, options)?,
             Language::Image => with_data(read_image(&self.path, machine)?, machine, options)?,
             Language::Janus => {
@@ -128,8 +130,19 @@ impl ProgramSource {
                 )?
             }
         };
+        loaded.warnings.extend(self.hidden_file());
         tracing::info!(file = %self.path.display(), words = loaded.program.cells.len(), "loaded");
         Ok(loaded)
+    }
+
+    /// A warning if an example is taken although a file of its name, perhaps an edited copy, is here.
+    fn hidden_file(&self) -> Option<Diagnostic> {
+        let (example, own) = (self.example?, self.path.is_file().then(|| text::read(&self.path))?);
+        let is_copy = own.is_ok_and(|own| own.content() == example.source);
+        let file = example.file;
+        let message =
+            format!("this is the built-in {file}; to take the one in this folder, write {file}");
+        (!is_copy).then(|| Diagnostic::new(message))
     }
 
     /// The source of the inverses of these Janus procedures, or with no name of all that have one.
@@ -147,7 +160,22 @@ impl ProgramSource {
     }
 }
 
+/// Compiled code is right only at the word size that its listing states.
+fn check_compiled_word(text: &Text, machine: &Architecture) -> Result<(), InputError> {
+    let stated = text.content().lines().zip(1..).take(2).find_map(|(line, number)| {
+        let (bits, _) = line.strip_prefix("; Compiled for ")?.split_once("-bit words")?;
+        Some((bits.parse::<u32>().ok()?, number))
+    });
+    let own = machine.word().bits();
+    stated.filter(|&(bits, _)| bits != own).map_or(Ok(()), |(bits, line)| {
+        let message =
+            format!("this was compiled for {bits}-bit words, not {own}; give --word {bits}");
+        Err(text.error(line, None, message))
+    })
+}
+
 fn assemble(text: &Text, machine: &Architecture) -> Result<Loaded, InputError> {
+    check_compiled_word(text, machine)?;
     let diagnostic = |problem: &Problem| {
         text.diagnostic(problem.line as usize, Some(problem.column as usize), &problem.cause)
     };
@@ -182,8 +210,8 @@ fn with_data(
         let data = data.ok_or_else(|| refuse("the program has no DATA with this label".into()))?;
         let cells = &mut loaded.program.cells[data.start as usize..data.end as usize];
         let room = cells.len();
-        let values =
-            input::parse_words(&Text::new(format!("--set {name}"), values), machine.word())?;
+        let values = text::of_option(&format!("--set {name}"), values)?;
+        let values = input::parse_words(&values, machine.word())?;
         if !(1..=room).contains(&values.len()) {
             let given = values.len();
             return Err(refuse(format!("{given} values were given, and its DATA holds {room}")));

@@ -8,16 +8,16 @@ mod cli;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 use tracing_subscriber::EnvFilter;
 
 fn main() -> ExitCode {
-    let cli = cli::Cli::parse();
+    let arguments = cli::Cli::command().get_matches();
+    let cli = cli::Cli::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit());
     start_logging(cli.verbose);
     let mut out = io::stdout();
-    let result = cli
-        .command
-        .run(&mut out)
+    let result = cli::protect_inputs(&arguments)
+        .and_then(|()| cli.command.run(&mut out))
         .and_then(|code| Ok(cli::unless_closed(out.flush()).map(|()| code)?));
     result.unwrap_or_else(cli::Failure::report)
 }

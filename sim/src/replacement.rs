@@ -126,6 +126,7 @@ impl Machine {
     }
 
     /// How the units differ from the default ones, in a few words each.
+    #[doc(hidden)]
     pub fn unit_choices(&self) -> Vec<String> {
         let parts = &self.parts;
         let chosen = (parts.adder != Adder::default()).then(|| format!("{} adder", parts.adder));

@@ -32,10 +32,8 @@ pub fn parse_technology(text: &Text) -> Result<Technology, InputError> {
     let technology: Technology = text.ron("technology", Technology::VERSION)?;
     let Err(error) = technology.check() else { return Ok(technology) };
     // Several groups have a `load_farads`, so each part of the path is sought below the last.
-    let line = error.field.split('.').fold(1, |line, field| {
-        let below: Vec<&str> = text.content().lines().skip(line - 1).collect();
-        let found = Text::new("", &below.join("\n")).field_error(field, "").diagnostics[0].line;
-        line + found.unwrap_or(1) - 1
-    });
+    let below =
+        |line: usize, field: &str| text.find_field(field, line).map_or(line, |found| found.0);
+    let line = error.field.split('.').fold(1, below);
     Err(text.error(line, None, error))
 }

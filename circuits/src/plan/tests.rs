@@ -135,7 +135,7 @@ fn fast_evaluators_match_the_plain_loop() {
 
 #[test]
 fn several_exchanges_may_be_selected_at_once() {
-    let mut builder = Builder::new("bank");
+    let mut builder = Builder::new("registers");
     let (select, data) = (builder.bus("select", 6), builder.bus("data", 12));
     for line in select {
         let register = builder.bus(&format!("r{}", line.0), 12);

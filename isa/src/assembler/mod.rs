@@ -240,7 +240,11 @@ impl<'a> Assembler<'a> {
                 Some(addresses) => Ok(Output::Memory(token.text.to_owned(), addresses)),
                 None => token.register(self.machine.registers()).map(Output::Register),
             };
-            let output = self.note(token, output.map_err(|_| Cause::BadOutput(MAX_OUTPUTS)));
+            let output = output.map_err(|cause| match cause {
+                Cause::NoSuchRegister { .. } => cause,
+                _ => Cause::BadOutput(MAX_OUTPUTS),
+            });
+            let output = self.note(token, output);
             self.program.outputs.extend(output);
         }
     }

@@ -19,7 +19,7 @@ pub struct Problem {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its variant means")]
 pub enum Cause {
-    #[error("unexpected character {0:?} (U+{code:04X})", code = u32::from(*.0))]
+    #[error("unexpected character {0:?} (U+{code:04X}){hint}", code = u32::from(*.0), hint = hint(*.0))]
     StrayCharacter(char),
     #[error("unknown mnemonic `{0}`")]
     UnknownMnemonic(String),
@@ -83,6 +83,10 @@ impl AssemblyError {
         let show = |problem: &Problem| format!("{}:{}: {}", self.file, problem.line, problem.cause);
         self.problems.iter().map(show).collect()
     }
+}
+
+fn hint(stray: char) -> &'static str {
+    if "#/".contains(stray) { "; a comment starts with `;`" } else { "" }
 }
 
 fn usage(op: Op) -> String {

@@ -1,13 +1,13 @@
 //! `adiabat asm`.
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::{Diagnostic, InputError, text};
 
 use super::Result;
-use super::options::{ProgramArgs, is_same_file};
+use super::options::ProgramArgs;
+use super::output::{OutputPath, expect_extension, protect};
 
 /// Assemble a program into a 16-bit Bob image (for bob16, unless another machine is chosen)
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ pub struct Args {
     program: ProgramArgs,
     /// The image to write [default: FILE with the extension .bin]
     #[arg(short, long, value_name = "OUT.bin")]
-    output: Option<PathBuf>,
+    output: Option<OutputPath>,
     /// Only report errors and warnings, for the machine that `run` would use
     #[arg(long, conflicts_with = "output")]
     check: bool,
@@ -43,11 +43,10 @@ impl Args {
                 None => Diagnostic::new(error),
             })
         })?;
-        let path = self.output.unwrap_or_else(|| file.with_extension("bin"));
-        if is_same_file(&path, file) {
-            let message = "the image would replace its own source; choose another name with -o";
-            return Err(InputError::in_file(path.display(), message).into());
-        }
+        let path =
+            self.output.map_or_else(|| file.with_extension("bin"), |path| path.to_path_buf());
+        expect_extension(&path, "an image", &["bin"])?;
+        protect(file, &path)?;
         text::write(&path, image)?;
         tracing::info!(file = %path.display(), words = program.cells.len(), "wrote");
         Ok(ExitCode::SUCCESS)

@@ -4,10 +4,12 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use adiabat::InputError;
+use adiabat::text::Text;
 use adiabat_programs::janus::{Cost, CostError, Operation};
 use adiabat_traces::quantity::decimal;
 
 use super::Result;
+use super::numbers::whole;
 use super::table::Table;
 
 /// Where a table ends unless told otherwise.
@@ -22,7 +24,7 @@ pub struct Args {
     /// Unsigned words on the left, `_x` for one promised zero, and perhaps `, assert CONDITION`
     operation: String,
     /// The word size [default: a table over small ones]
-    #[arg(short, long, value_name = "BITS")]
+    #[arg(short, long, value_name = "BITS", value_parser = whole::<u32>)]
     word: Option<u32>,
     /// Tabulate every word size from 1 to --word
     #[arg(long)]
@@ -34,7 +36,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result {
-        let operation = Operation::parse(&self.operation).map_err(InputError::from)?;
+        let operation =
+            Operation::parse(Text::new("", &self.operation).content()).map_err(InputError::from)?;
         let last = self.word.unwrap_or(operation.largest_word().clamp(1, TABLE_UP_TO));
         let is_table = self.table || self.word.is_none();
         let widest = operation.cost(last).map_err(|error| match error {

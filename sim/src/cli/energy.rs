@@ -11,10 +11,13 @@ use adiabat_traces::{
 };
 use serde::Serialize;
 
-use super::energy_summary::{EnergySummary, write_json};
-use super::options::ProgramArgs;
-use super::table::{Table, plain};
-use super::trace_options::{EnergyArgs, frequency};
+use super::energy_summary::EnergySummary;
+use super::numbers::{frequency, whole};
+use super::options::{InputArgs, ProgramArgs};
+use super::output::expect_extension;
+use super::print::{plain, write_json};
+use super::table::Table;
+use super::trace_options::EnergyArgs;
 use super::{Result, render};
 
 /// Sweep the clock over one run: find the least energy, and where one program beats another
@@ -27,11 +30,14 @@ use super::{Result, render};
 pub struct Args {
     #[command(flatten)]
     program: ProgramArgs,
+    #[command(flatten)]
+    input: InputArgs,
     /// Another program or trace to compare with, such as the irreversible version
     #[arg(long, value_name = "FILE")]
     versus: Option<PathBuf>,
     /// Stop a runaway program after this many cycles
     #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    #[arg(value_parser = whole::<u64>)]
     max_cycles: u64,
     /// The lowest frequency to show [default: two decades below anything of interest]
     #[arg(long, value_name = "HZ", value_parser = frequency)]
@@ -85,14 +91,18 @@ struct Versus<'a> {
 impl Args {
     pub fn run(mut self, out: &mut dyn Write) -> Result {
         if let Some(plot) = &self.plot {
-            text::by_extension(plot, "a plot", &[("svg", ())])?;
+            expect_extension(plot, "a plot", &["svg"])?;
         }
-        let run = self.measure()?;
-        let mut other = None;
+        let (mut run, mut other) = (self.measure()?, None);
         if let Some(file) = self.versus.take() {
-            self.program.file = file;
-            other.insert(self.measure()?).header.operating_point =
-                run.header.operating_point.clone();
+            let first = std::mem::replace(&mut self.program.file, file);
+            let other = &mut other.insert(self.measure()?).header;
+            other.operating_point = run.header.operating_point.clone();
+            // Two traces of one program are told apart by their files.
+            if other.program == run.header.program {
+                [run.header.program, other.program] =
+                    [&first, &self.program.file].map(|file| file.display().to_string());
+            }
         }
         let curve = EnergyCurve::new(&run.header, &run.totals);
         let rival = other.as_ref().map(|other| EnergyCurve::new(&other.header, &other.totals));
@@ -152,13 +162,17 @@ impl Args {
     }
 
     fn read(&self, file: &Path) -> Result<Run> {
-        let ProgramArgs { machine, set, .. } = &self.program;
-        if machine.machine.is_some() || machine.word.is_some() || !set.is_empty() {
-            let message = "--machine, --word and --set cannot change a stored trace";
+        if self.program.changes_anything() || self.input.is_given() {
+            let message = "the machine and the inputs of a stored trace cannot be changed";
             return Err(InputError::in_file(file.display(), message).into());
         }
         let mut reader = TraceReader::open(file)?;
         let totals = reader.read_totals()?;
+        if totals.cycles < reader.ending().cycles {
+            let (held, all) = (totals.cycles, reader.ending().cycles);
+            let message = format!("the trace is a window, so only {held} of {all} cycles count");
+            render::warning(&Diagnostic::in_file(file.display(), message));
+        }
         Ok(Run { header: reader.header().clone(), totals, status: reader.ending().status })
     }
 
@@ -166,11 +180,12 @@ impl Args {
         let (machine, loaded) = self.program.load()?;
         let cpu = machine.cpu()?;
         let header = adiabat::trace_header(&machine, &cpu, &loaded.program);
-        let simulation = Simulation::new(&cpu, &loaded.program).max_cycles(self.max_cycles);
+        let input = self.input.words(machine.architecture().word())?;
+        let simulation =
+            Simulation::new(&cpu, &loaded.program).input(input).max_cycles(self.max_cycles);
         let outcome = simulation.run(&mut ())?;
         if let Some(fault) = &outcome.fault {
-            let at = |address| Diagnostic::at_address(&loaded.program, address, fault);
-            render::error(&fault.address.map_or_else(|| Diagnostic::new(fault), at));
+            render::error(&fault.diagnostic(&loaded.program));
         }
         Ok(Run { header, totals: outcome.totals.unwrap_or_default(), status: outcome.status })
     }
@@ -194,7 +209,9 @@ impl Sweep<'_> {
         let other = plain(versus.program);
         writeln!(out, "{other} {}.", least(versus.least))?;
         let bands: Vec<String> = versus.beaten.iter().map(band).collect();
-        if bands.is_empty() {
+        if self.rows == versus.rows {
+            writeln!(out, "{program} and {other} cost the same.")
+        } else if bands.is_empty() {
             writeln!(out, "{program} never beats {other} at any clock at which the gates settle.")
         } else {
             writeln!(out, "{program} beats {other} {}.", bands.join(" and "))

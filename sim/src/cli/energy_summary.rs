@@ -7,8 +7,9 @@ use adiabat_traces::quantity::{decimal, si};
 use adiabat_traces::{Depth, Energy, Header, Levels, OperatingPoint, Prices, Totals};
 use serde::Serialize;
 
+use super::print::{bits, plain};
 use super::render;
-use super::table::{Table, plain};
+use super::table::Table;
 
 /// The keys that the energy model adds to a JSON summary.
 #[derive(Serialize)]
@@ -69,9 +70,9 @@ impl<'a> EnergySummary<'a> {
         )?;
         writeln!(
             out,
-            "Compare       Landauer floor {} for {} bits; conventional CMOS {} for {} toggles",
+            "Compare       Landauer floor {} for {}; conventional CMOS {} for {} toggles",
             joules(energy.landauer_joules),
-            decimal(energy.landauer_bits),
+            bits(energy.landauer_bits),
             joules(energy.cmos_joules),
             energy.toggles,
         )?;
@@ -121,9 +122,4 @@ impl<'a> EnergySummary<'a> {
         }
         table.write(out)
     }
-}
-
-/// Prints the one JSON document of a command.
-pub fn write_json(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
-    writeln!(out, "{}", serde_json::to_string_pretty(document)?)
 }

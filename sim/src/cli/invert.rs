@@ -10,7 +10,7 @@ use super::Result;
 
 /// Print the inverse of a Janus procedure
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  adiabat invert fib.ja fib")]
+#[command(after_help = "Example:\n  adiabat invert merge_sort_reversible sort_indices")]
 pub struct Args {
     /// A Janus program (.ja, .janus, .j) or an example
     file: PathBuf,

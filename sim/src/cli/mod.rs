@@ -20,7 +20,11 @@ mod trace;
 
 mod energy_summary;
 mod failure;
+mod interrupt;
+mod numbers;
 mod options;
+mod output;
+mod print;
 mod render;
 mod table;
 mod trace_options;
@@ -29,6 +33,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 pub use failure::{Failure, unless_closed};
+pub use output::protect_inputs;
 
 /// What a command returns: `ExitCode::FAILURE` if a program faulted or a check failed, and an
 /// error, which `?` makes of any other, if the input was bad.

@@ -1,12 +1,12 @@
 //! Options that several commands share.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use adiabat::{Language, LoadOptions, Loaded, Machine, ProgramSource, text};
 use adiabat_circuits::{Adder, Prover};
 
+use super::numbers::{seconds, whole};
 use super::{Result, render};
 
 /// The choice of a machine.
@@ -16,7 +16,7 @@ pub struct MachineArgs {
     #[arg(short, long, value_name = "NAME|FILE.ron")]
     pub machine: Option<PathBuf>,
     /// Use another word size, from 8 to 64 bits
-    #[arg(short, long, value_name = "BITS")]
+    #[arg(short, long, value_name = "BITS", value_parser = whole::<u32>)]
     pub word: Option<u32>,
     /// Use another adder: takahashi, cuccaro, draper or conventional
     #[arg(long, value_name = "NAME", value_parser = parse_adder)]
@@ -27,6 +27,10 @@ pub struct MachineArgs {
 }
 
 impl MachineArgs {
+    pub fn is_given(&self) -> bool {
+        self.machine.is_some() || self.word.is_some() || self.adder.is_some() || self.allow_faulty
+    }
+
     /// The chosen machine, or else the built-in one called `default`.
     pub fn load(&self, default: &str) -> Result<Machine> {
         let mut machine = Machine::load(self.machine.as_deref().unwrap_or(Path::new(default)))?;
@@ -52,7 +56,7 @@ fn parse_adder(name: &str) -> std::result::Result<Adder, String> {
 #[derive(clap::Args)]
 pub struct Timeout {
     /// Give up on a proof, as unknown, after this long [default: 60]
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
 }
 
@@ -62,11 +66,6 @@ impl Timeout {
         prover.timeout = self.timeout.unwrap_or(prover.timeout);
         prover
     }
-}
-
-fn parse_seconds(seconds: &str) -> std::result::Result<Duration, &'static str> {
-    let duration = seconds.parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
-    duration.ok_or("give a number of seconds")
 }
 
 /// The choice of a program, its initial values and its machine.
@@ -88,6 +87,10 @@ pub struct ProgramArgs {
 }
 
 impl ProgramArgs {
+    pub fn changes_anything(&self) -> bool {
+        self.machine.is_given() || !self.set.is_empty() || !self.values.is_empty() || self.no_checks
+    }
+
     /// Loads the machine and the program, and shows the program's warnings.
     pub fn load(&self) -> Result<(Machine, Loaded)> {
         self.load_with_default(None)
@@ -131,12 +134,12 @@ pub struct InputArgs {
 }
 
 impl InputArgs {
+    pub fn is_given(&self) -> bool {
+        self.input.is_some()
+    }
+
     pub fn words(&self, word: adiabat_isa::Word) -> Result<Vec<u64>> {
-        let given = self.input.as_deref().unwrap_or_default();
-        let text = match given.strip_prefix('@') {
-            Some(path) => text::read(path)?,
-            None => text::Text::new("--input", given),
-        };
+        let text = text::of_option("--input", self.input.as_deref().unwrap_or_default())?;
         Ok(adiabat::parse_words(&text, word)?)
     }
 }
@@ -144,18 +147,4 @@ impl InputArgs {
 pub fn parse_setting(setting: &str) -> std::result::Result<(String, String), &'static str> {
     let (name, value) = setting.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
-}
-
-/// Writes to the file that `-o` named, or else to standard output.
-pub fn write_or_print(path: Option<&Path>, content: &str, out: &mut dyn Write) -> Result<()> {
-    match path {
-        Some(path) => text::write(path, content)?,
-        None => out.write_all(content.as_bytes())?,
-    }
-    Ok(())
-}
-
-/// Whether two paths lead to one existing file.
-pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }

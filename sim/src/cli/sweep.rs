@@ -5,20 +5,20 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use adiabat::sweep::{Grid, Point, PointOutcome, PointResult, Results, Slurm, Sweep};
 use adiabat::{Diagnostic, Simulation};
 use adiabat_traces::quantity::decimal;
 use indicatif::ProgressBar;
 
+use super::interrupt::interrupt_flag;
+use super::numbers::{positive, whole};
 use super::options::parse_setting;
-use super::run::interrupt_flag;
+use super::print::{LOG_INTERVAL, plain, say};
 use super::table::Table;
 use super::{Result, render};
 
-/// A log file gets a line this often at most.
-const LOG_INTERVAL: Duration = Duration::from_secs(5);
 /// The tables name the others.
 const SHOWN_FAILURES: usize = 5;
 
@@ -29,19 +29,22 @@ random(COUNT), random(COUNT, LOW, HIGH), permutation(COUNT) and list(COUNT, FORM
 
 Examples:
   adiabat sweep merge_sort --sizes 16,64,256 --words 16,32 --seeds 1,2,3
-  adiabat sweep mine.ja --sizes 10,100,1000 --set 'a=random(n, -99, 99)' --slurm")]
+  adiabat sweep merge_sort --sizes 10,100,1000 --set 'a=random(n, -99, 99)' --slurm")]
 pub struct Args {
     /// A program's file, or an example
     #[arg(required_unless_present = "job")]
     file: Option<String>,
     /// The values of n [default: 8,16,32,64 if an input depends on n]
     #[arg(long, visible_alias = "size", value_name = "N,...", value_delimiter = ',')]
+    #[arg(value_parser = whole::<u64>)]
     sizes: Vec<u64>,
     /// Word sizes [default: the machine's]
     #[arg(short, long, visible_alias = "word", value_name = "BITS,...", value_delimiter = ',')]
+    #[arg(value_parser = whole::<u32>)]
     words: Vec<u32>,
     /// Seeds of the random inputs [default: 1]
     #[arg(long, visible_alias = "seed", value_name = "N,...", value_delimiter = ',')]
+    #[arg(value_parser = whole::<u64>)]
     seeds: Vec<u64>,
     /// bob32, bob16 or machine files
     #[arg(short, long, visible_alias = "machine", value_name = "NAME,...", value_delimiter = ',')]
@@ -57,6 +60,7 @@ pub struct Args {
     no_checks: bool,
     /// Give up on a point after this many cycles
     #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    #[arg(value_parser = whole::<u64>)]
     max_cycles: u64,
     /// The folder for the tables, the plot and the finished points [default: sweep-PROGRAM]
     #[arg(short, long, value_name = "FOLDER")]
@@ -77,7 +81,7 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct RunningArgs {
     /// How many points to run at once [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = positive::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,
     /// Submit the unfinished points as a Slurm job array, wait, and merge the results
     #[arg(long)]
@@ -160,11 +164,6 @@ impl RunningArgs {
     }
 }
 
-fn say(line: &str) {
-    // A closed standard error is no reason to stop.
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
 /// Says which points did not finish, if any.
 pub fn verdict(results: &Results) -> ExitCode {
     let failures = results.points.iter().filter_map(|PointResult { point, outcome, .. }| {
@@ -172,7 +171,7 @@ pub fn verdict(results: &Results) -> ExitCode {
         let Point { program, machine, word, size, seed, .. } = point;
         Some(format!("{program} on {machine}, w = {word}, n = {size}, seed {seed}: {message}"))
     });
-    failures.take(SHOWN_FAILURES).for_each(|line| say(&super::table::plain(&line)));
+    failures.take(SHOWN_FAILURES).for_each(|line| say(&plain(&line)));
     let unfinished = results.points.iter().filter(|it| it.outcome.measurement().is_none()).count();
     if unfinished == 0 {
         return ExitCode::SUCCESS;

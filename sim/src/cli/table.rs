@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::print::plain;
+
 /// Rows under a heading. The first `text_columns` and a last one without a name are set flush left.
 pub struct Table {
     text_columns: usize,
@@ -32,9 +34,4 @@ impl Table {
         }
         Ok(())
     }
-}
-
-/// Keeps a file's control characters from reaching the terminal.
-pub fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

@@ -8,15 +8,23 @@ use adiabat::suite::{CaseResult, Report, Standing, Suite, Tester};
 use adiabat::{InputError, text};
 use adiabat_circuits::FaultModel;
 
+use super::numbers::percent;
 use super::options::Timeout;
-use super::table::{Table, plain};
+use super::output::{OutputPath, expect_extension};
+use super::print::plain;
+use super::table::Table;
 use super::{Result, render, unless_closed};
 
 /// Run regression suites of netlists and programs
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  adiabat test suites --junit results.xml
-  adiabat test suites --faults --min-caught 95")]
+#[command(after_help = r#"A suite is a .ron file such as:
+  Suite(version: 1, cases: [
+    Circuit(name: "sum", netlist: "cuccaro:8", vectors: [("a=2 b=3", "b=5")], clean: true),
+  ])
+
+Examples:
+  adiabat test . --junit results.xml
+  adiabat test . --faults --min-caught 95"#)]
 pub struct Args {
     /// Suite files, or folders to search for them
     #[arg(value_name = "DIR", required = true)]
@@ -29,12 +37,12 @@ pub struct Args {
     bless: bool,
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "OUT.xml")]
-    junit: Option<PathBuf>,
+    junit: Option<OutputPath>,
     /// Put single faults into each netlist, and list those that no case catches
     #[arg(long, value_name = "CLASS", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
     faults: Option<Faults>,
     /// Fail if the cases of a netlist catch less than this share of a class of faults
-    #[arg(long, value_name = "PERCENT", requires = "faults", value_parser = parse_percent)]
+    #[arg(long, value_name = "PERCENT", requires = "faults", value_parser = percent)]
     min_caught: Option<f64>,
     #[command(flatten)]
     timeout: Timeout,
@@ -49,6 +57,7 @@ enum Faults {
 
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result {
+        self.junit.iter().try_for_each(|path| expect_extension(path, "JUnit output", &["xml"]))?;
         let mut suites: Vec<Suite> = Vec::new();
         for path in &self.paths {
             suites.extend(Suite::find(path)?);
@@ -129,9 +138,4 @@ fn write_summary(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let passed = report.cases.iter().filter(|case| case.passed()).count();
     let short = report.coverage.iter().filter(|coverage| !coverage.passed()).count();
     writeln!(out, "\n{passed} passed, {} failed", report.cases.len() - passed + short)
-}
-
-fn parse_percent(text: &str) -> std::result::Result<f64, &'static str> {
-    let percent = text.trim_end_matches('%').parse().ok();
-    percent.filter(|percent| (0.0..=100.0).contains(percent)).ok_or("give a number from 0 to 100")
 }

@@ -1,13 +1,12 @@
 //! The options that price a run, and that choose which of its cycles to keep.
 
-use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use adiabat_traces::quantity::{parse_frequency, parse_temperature};
 use adiabat_traces::{OperatingPoint, Selection};
 
 use super::Result;
+use super::numbers::{frequency, range, temperature};
 
 /// The technology, the clock and the temperature.
 #[derive(clap::Args)]
@@ -46,7 +45,7 @@ impl EnergyArgs {
 #[derive(clap::Args)]
 pub struct WindowArgs {
     /// Only the cycles from FROM up to, but without, TO; either may be left out
-    #[arg(long, value_name = "FROM..TO", value_parser = window)]
+    #[arg(long, value_name = "FROM..TO", value_parser = range)]
     pub window: Option<Range<u64>>,
 }
 
@@ -54,27 +53,4 @@ impl WindowArgs {
     pub fn cycles(&self) -> Range<u64> {
         self.window.clone().unwrap_or(Selection::default().window)
     }
-}
-
-pub fn frequency(text: &str) -> std::result::Result<f64, &'static str> {
-    parse_frequency(text).ok_or("write a frequency such as 10MHz, 2.5GHz or 1e7")
-}
-
-fn temperature(text: &str) -> std::result::Result<f64, &'static str> {
-    parse_temperature(text).ok_or("write a temperature such as 77K, 20mK or 25C")
-}
-
-fn window(text: &str) -> std::result::Result<Range<u64>, &'static str> {
-    const FORM: &str = "write it as FROM..TO, such as 1000..2000, 1000.. or ..2000";
-    let (from, to) = text.split_once("..").or_else(|| text.split_once(':')).ok_or(FORM)?;
-    let cycle = |text: &str, absent| match text.trim() {
-        "" => Ok(absent),
-        digits => digits.replace('_', "").parse().map_err(|_| FORM),
-    };
-    let window = cycle(from, 0)?..cycle(to, u64::MAX)?;
-    if window.is_empty() { Err("TO must be greater than FROM") } else { Ok(window) }
-}
-
-pub fn cycles_per_row(text: &str) -> std::result::Result<NonZeroU64, &'static str> {
-    text.replace('_', "").parse().map_err(|_| "write a whole number of cycles, from 1")
 }

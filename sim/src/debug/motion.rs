@@ -81,6 +81,8 @@ pub enum Stop {
 pub struct Journey {
     /// Why it ended.
     pub stop: Stop,
+    /// Further points that were reached in the same cycle.
+    pub also: Vec<Stop>,
     /// How many of the cycles that were run or undone erase.
     pub erasing_cycles: u64,
     /// The bits that they erase.
@@ -90,7 +92,6 @@ pub struct Journey {
 }
 
 /// How much of a motion has been made.
-#[derive(Default)]
 struct Progress {
     steps: u64,
     /// Calls entered less calls left.
@@ -100,11 +101,18 @@ struct Progress {
 impl Debugger<'_> {
     /// Makes a motion.
     pub fn go(&mut self, direction: Direction, motion: Motion) -> Journey {
-        let mut journey =
-            Journey { stop: Stop::Arrived, erasing_cycles: 0, erased_bits: 0.0, restored: None };
+        let mut journey = Journey {
+            stop: Stop::Arrived,
+            also: Vec::new(),
+            erasing_cycles: 0,
+            erased_bits: 0.0,
+            restored: None,
+        };
         let heeds_points = !matches!(motion, Motion::ToCycle(_));
         let mut watched = self.watched_values();
-        let mut progress = Progress::default();
+        // At its entry a procedure counts as entered already.
+        let depth = -i64::from(motion == Motion::Out && self.is_at_entry());
+        let mut progress = Progress { steps: 0, depth };
         // Before the pipeline fills, the first instruction is already the next.
         let mut is_at_first = direction == Direction::Forward && self.processor.cycle() < 2;
         while !self.is_done(motion, &progress) {
@@ -125,10 +133,16 @@ impl Debugger<'_> {
             let is_new = self.next_address().is_none() || !std::mem::take(&mut is_at_first);
             let counts = is_new || matches!(motion, Motion::Cycles(_));
             progress.steps += u64::from(counts && self.is_step(motion, progress.depth));
-            let stop = heeds_points.then(|| self.point_reached(&mut watched, has_erased)).flatten();
-            let erasure = (has_erased && motion == Motion::Erasure).then_some(Stop::Erasure);
-            if let Some(stop) = stop.or(erasure) {
-                return Journey { stop, ..journey };
+            let mut stops = if heeds_points {
+                self.points_reached(&mut watched, has_erased)
+            } else {
+                Vec::new()
+            };
+            if has_erased && motion == Motion::Erasure && stops.is_empty() {
+                stops.push(Stop::Erasure);
+            }
+            if !stops.is_empty() {
+                return Journey { stop: stops.remove(0), also: stops, ..journey };
             }
         }
         journey
@@ -233,6 +247,11 @@ impl Debugger<'_> {
         found.is_some_and(|found| matches!(found.op, Op::Swb | Op::Swapbr | Op::Rswb))
     }
 
+    fn is_at_entry(&self) -> bool {
+        let next = self.processor.pipeline()[1];
+        self.swaps_br(next) && !next.is_second_fetch() && self.processor.state().br != 0
+    }
+
     /// 1 if the last cycle entered a procedure, which leaves BR at 0, and -1 if it left one.
     fn depth_change(&self) -> i64 {
         let last = self.processor.pipeline()[2];
@@ -251,21 +270,23 @@ impl Debugger<'_> {
         self.points.values().map(value).collect()
     }
 
-    fn point_reached(&self, watched: &mut [Option<Value>], has_erased: bool) -> Option<Stop> {
+    fn points_reached(&self, watched: &mut [Option<Value>], has_erased: bool) -> Vec<Stop> {
         let next = self.next_address();
-        self.points.iter().zip(watched).find_map(|((&number, point), seen)| match point {
-            Point::Addresses(addresses) => {
-                next.filter(|next| addresses.contains(next)).map(|_| Stop::Breakpoint(number))
-            }
-            Point::Line(line) => (next.map(|next| self.line_of(next)) == Some(*line)
-                && self.starts_line())
-            .then_some(Stop::Breakpoint(number)),
-            Point::Erasure => has_erased.then_some(Stop::Erasure),
-            Point::Watch(place) => {
-                let to = self.watched_value(place)?;
-                let from = seen.replace(to.clone()).filter(|from| *from != to)?;
-                Some(Stop::Watchpoint { number, from, to })
-            }
-        })
+        let reached =
+            self.points.iter().zip(watched).filter_map(|((&number, point), seen)| match point {
+                Point::Addresses(addresses) => {
+                    next.filter(|next| addresses.contains(next)).map(|_| Stop::Breakpoint(number))
+                }
+                Point::Line(line) => (next.map(|next| self.line_of(next)) == Some(*line)
+                    && self.starts_line())
+                .then_some(Stop::Breakpoint(number)),
+                Point::Erasure => has_erased.then_some(Stop::Erasure),
+                Point::Watch(place) => {
+                    let to = self.watched_value(place)?;
+                    let from = seen.replace(to.clone()).filter(|from| *from != to)?;
+                    Some(Stop::Watchpoint { number, from, to })
+                }
+            });
+        reached.collect()
     }
 }

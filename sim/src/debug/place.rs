@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::Debugger;
 use super::variables::Variable;
-use crate::text::Text;
+use crate::text::{Text, stray_in};
 use crate::{Buses, InputError, parse_words};
 
 /// The most words of memory in one place.
@@ -113,23 +113,29 @@ impl Debugger<'_> {
     /// The value of `place` now. That of an ancilla is the one that the next cycle will use.
     pub fn value(&self, place: &Place) -> Result<Value, InputError> {
         let (processor, word) = (&self.processor, self.word());
-        let memory = |addresses: &Range<u64>, show: &dyn Fn(u64) -> Value| {
-            let mut words = addresses.clone().map(|at| show(processor.devices().memory.get(at)));
-            match addresses.end - addresses.start {
-                1 => words.next().expect("there is one word"),
-                _ => Value::List(words.collect()),
-            }
-        };
+
         Ok(match &place.kind {
             Kind::Pc => Value::Word(processor.state().pc),
             Kind::Br => Value::Number(word.signed(processor.state().br).into()),
             Kind::Dir => Value::Number(if processor.state().backward { -1 } else { 1 }),
             Kind::Register(register) => Value::Word(processor.register(*register)),
-            Kind::Memory(addresses) => memory(addresses, &Value::Word),
-            Kind::Data(addresses) => memory(addresses, &|x| Value::Number(word.signed(x).into())),
+            Kind::Memory(addresses) => self.memory_value(addresses, Value::Word),
+            Kind::Data(addresses) => self.data_value(addresses),
             Kind::Bus(bus) => Value::of_bus(&bus.read(processor)[0], lines_of(bus).len()),
             Kind::Variable(variable) => self.variable_value(variable)?,
         })
+    }
+
+    pub(super) fn data_value(&self, addresses: &Range<u64>) -> Value {
+        self.memory_value(addresses, |word| Value::Number(self.word().signed(word).into()))
+    }
+
+    fn memory_value(&self, addresses: &Range<u64>, show: impl Fn(u64) -> Value) -> Value {
+        let memory = &self.processor.devices().memory;
+        match addresses.end - addresses.start {
+            1 => show(memory.get(addresses.start)),
+            _ => Value::List(addresses.clone().map(|at| show(memory.get(at))).collect()),
+        }
     }
 
     /// Gives `place` the numbers in `text`: one for each of its words, or of its first words.
@@ -268,7 +274,9 @@ fn wide_number(text: &str) -> Result<u128, InputError> {
         Some(("0b", digits)) => u128::from_str_radix(digits, 2),
         _ => digits.parse(),
     };
-    parsed.or_else(|_| refuse(format!("expected a number from 0, found `{}`", shortened(text))))
+    parsed.or_else(|_| {
+        refuse(format!("expected a number from 0, found `{}`{}", shortened(text), stray_in(text)))
+    })
 }
 
 /// A decimal, `0x` or `0b` number.

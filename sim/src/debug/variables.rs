@@ -2,6 +2,7 @@
 //! debugger runs a copy of the machine backward to where it began.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use adiabat_programs::janus::{self, Scene};
 
@@ -31,8 +32,9 @@ impl<'a> Debugger<'a> {
     /// Every Janus variable in scope, or in assembly all labelled `DATA`.
     pub fn variables(&self) -> Result<Vec<(String, Value)>, InputError> {
         if self.loaded.layout.is_none() {
-            let data = self.program().labels.keys().filter(|x| self.program().data_at(x).is_some());
-            return data.map(|name| Ok((name.clone(), self.value(&self.place(name)?)?))).collect();
+            let value =
+                |(name, data): (&str, Range<u64>)| (name.to_owned(), self.data_value(&data));
+            return Ok(self.program().labelled_data().map(value).collect());
         }
         let paused = self.paused()?;
         let Some(scene) = self.scene(&paused) else { return Ok(Vec::new()) };

@@ -5,6 +5,8 @@ use std::fmt;
 use adiabat_circuits::Netlist;
 use adiabat_isa::{FaultKind, Origin, Program};
 
+use crate::Diagnostic;
+
 /// What went wrong.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -69,6 +71,12 @@ impl Fault {
             address,
             cycle,
         }
+    }
+
+    /// The message at its line of `program`, which must be the one that ran.
+    pub fn diagnostic(&self, program: &Program) -> Diagnostic {
+        self.address
+            .map_or_else(|| Diagnostic::new(self), |at| Diagnostic::at_address(program, at, self))
     }
 }
 

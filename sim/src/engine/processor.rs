@@ -14,6 +14,7 @@ use crate::cpu::eraser::{DIRECTION_CHECK, PROMISE_CHECK};
 
 /// What became of an attempt to run one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Step {
     /// The cycle ran.
     Ran,
@@ -103,6 +104,7 @@ impl<'a> Processor<'a> {
     ///
     /// `observe` is given each clocked gate's position, and which of its targets it changed
     /// (bit i for target i).
+    #[doc(hidden)]
     pub fn step_gate_by_gate(&mut self, observe: impl FnMut(usize, u16)) -> Step {
         self.step_by(|this| this.evaluate_plainly(observe))
     }

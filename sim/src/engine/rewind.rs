@@ -45,25 +45,28 @@ pub(super) struct Keepsakes {
 
 impl Processor<'_> {
     /// The most erasing gates whose inputs are kept. Past it, the older half is dropped.
-    pub const MAX_ERASED: usize = 1 << 23;
+    const MAX_ERASED: usize = 1 << 23;
 
     /// What the last cycle's erasing gates were given, if it had any and that was kept.
+    #[doc(hidden)]
     pub fn erased(&self) -> &[Erased] {
         let erased = self.kept();
         &erased[erased.partition_point(|gate| gate.cycle + 1 < self.cycle)..]
     }
 
     /// Everything that is kept of erased bits, the oldest first.
+    #[doc(hidden)]
     pub fn kept(&self) -> &[Erased] {
         self.keepsakes.as_ref().map_or(&[], |kept| &kept.erased)
     }
 
     /// Lets go of the erased bits, so that no erasing cycle so far can be undone.
-    pub fn forget_erased(&mut self) {
+    pub(crate) fn forget_erased(&mut self) {
         self.forget_erased_from(0);
     }
 
-    /// Undoes the last cycle. One that erased is crossed with the bits of [`Processor::erased`].
+    /// Undoes the last cycle. One that erased is crossed with the inputs that its erasing gates
+    /// had, of which the last 2^22 or more are kept.
     pub fn step_back(&mut self) -> Result<(), RewindError> {
         let cycle = self.cycle.checked_sub(1).ok_or(RewindError::AtStart)?;
         let counted = self.executed_an_instruction();

@@ -19,17 +19,17 @@ const LANES_PAY_FROM: u64 = 2_000;
 const INSTRUCTIONS_PER_POLL: u64 = 1 << 22;
 
 /// The ways to run a program. All give the same results, and the gate engines the same trace.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The faster of the gate engines for this run
+    /// The faster of the gate engines for this run.
     #[default]
     Auto,
-    /// The netlist on 256 slices of time at once
+    /// The netlist on 256 slices of time at once.
     Lanes,
-    /// The netlist, one cycle after another
+    /// The netlist, one cycle after another.
     Gate,
-    /// The reference interpreter: no gates, no cycles and no energy
+    /// The reference interpreter: no gates, no cycles and no energy.
     Isa,
 }
 
@@ -141,6 +141,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Chooses the vector instructions of `lanes`. Results do not depend on them.
+    #[doc(hidden)]
     pub fn vectors(self, vectors: Vectors) -> Self {
         Self { vectors, ..self }
     }

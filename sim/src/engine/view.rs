@@ -62,11 +62,17 @@ impl<'a> Processor<'a> {
     }
 
     /// The number on up to 64 lines of the netlist, least significant first.
+    ///
+    /// # Panics
+    /// If there are more, or the netlist has no such line.
     pub fn read(&self, lines: &[Line]) -> u64 {
         self.words.read(&self.cpu.forward.port(lines))
     }
 
     /// Sets up to 64 lines of the netlist.
+    ///
+    /// # Panics
+    /// If there are more, or the netlist has no such line.
     pub fn write(&mut self, lines: &[Line], value: u64) {
         self.words.write(&self.cpu.forward.port(lines), value);
     }
@@ -123,6 +129,7 @@ impl<'a> Processor<'a> {
     }
 
     /// What the next cycle will fetch. Only its gates can tell, so they run on a copy of the lines.
+    #[doc(hidden)]
     pub fn next_fetch(&self) -> Slot {
         let mut words = self.unfetched();
         let ran = self.cpu.forward.evaluate(&mut words, &mut self.cpu.meters().tally()).is_ok();

@@ -8,9 +8,8 @@ use adiabat_traces::{Curve, Panel, scaling_plot};
 use super::claims::{ALL_PAIRS, Section, sections};
 use super::row::{COST_NAMES, families};
 use super::{Bound, Measured, Report, Row, Scale, Verdict};
-use crate::sweep::results::csv_text;
-use crate::sweep::store::{Versioned, create_folder};
-use crate::{InputError, text};
+use crate::InputError;
+use crate::text::{self, Versioned, create_folder};
 
 /// The word size of plots, and of the costs whose bound has no w. Every row is run at it.
 const USUAL_WORD: u32 = 32;
@@ -147,7 +146,7 @@ impl Report {
                 cells
             })
         });
-        csv_text(std::iter::once(heading.map(str::to_owned).to_vec()).chain(lines))
+        text::csv(std::iter::once(heading.map(str::to_owned).to_vec()).chain(lines))
     }
 }
 

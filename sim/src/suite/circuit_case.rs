@@ -19,7 +19,7 @@ pub(super) struct CircuitCase {
     word: Option<u32>,
     #[serde(default)]
     vectors: Vec<(String, String)>,
-    golden: Option<Golden>,
+    pub golden: Option<Golden>,
     reference: Option<PathBuf>,
     #[serde(default)]
     clean: bool,

@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use walkdir::{DirEntry, WalkDir};
 
 use super::circuit_case::CircuitCase;
 use super::program_case::ProgramCase;
@@ -46,8 +47,8 @@ pub(super) struct Place<'a> {
 impl Suite {
     /// The suite in this file, or every suite in this folder and those below it, in order of path.
     ///
-    /// In a folder, a suite is a `.ron` file that starts with `Suite` or whose name ends in
-    /// `suite.ron`. Hidden folders and links to folders are passed over.
+    /// In a folder, a suite is a `.ron` file that starts with `Suite`, has `cases`, or whose name
+    /// ends in `suite.ron`. Hidden folders and links to folders are passed over.
     pub fn find(path: impl AsRef<Path>) -> Result<Vec<Self>, InputError> {
         let path = path.as_ref();
         if !path.is_dir() {
@@ -61,7 +62,7 @@ impl Suite {
                 || fs::metadata(&file).is_ok_and(|about| about.len() <= text::MAX_FILE_BYTES)
             {
                 let text = text::read(file)?;
-                if is_named || first_word(text.content()) == "Suite" {
+                if is_named || is_suite(&text) {
                     suites.push(Self::parse(text)?);
                 }
             }
@@ -84,6 +85,12 @@ impl Suite {
         if let Some(twice) = suite.places().find(|place| !names.insert(place.name())) {
             return Err(twice.error("another case has the same name"));
         }
+        let mut files = HashSet::new();
+        let is_taken =
+            |place: &Place| place.golden().is_some_and(|file| !files.insert(file.to_owned()));
+        if let Some(twice) = suite.places().find(is_taken) {
+            return Err(twice.error("another case has the same golden file"));
+        }
         Ok(suite)
     }
 
@@ -102,6 +109,13 @@ impl<'a> Place<'a> {
         match self.case {
             Case::Circuit(case) => &case.name,
             Case::Program(case) => &case.name,
+        }
+    }
+
+    fn golden(&self) -> Option<&'a Path> {
+        match self.case {
+            Case::Circuit(case) => case.golden.as_ref().map(|golden| golden.file.as_path()),
+            Case::Program(case) => case.golden.as_deref(),
         }
     }
 
@@ -147,32 +161,26 @@ impl<'a> Place<'a> {
     /// Makes the folders above a golden file.
     pub fn make_room_for(&self, path: &Path) -> Result<(), InputError> {
         let folder = path.parent().unwrap_or(Path::new(""));
-        fs::create_dir_all(folder)
-            .map_err(|error| self.error(format!("{}: {error}", folder.display())))
+        text::create_folder(folder.to_owned()).map(drop).map_err(|error| self.error(error))
     }
 }
 
 fn ron_files(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        let refuse = |error| InputError::in_file(folder.display(), format!("cannot read: {error}"));
-        for entry in fs::read_dir(&folder).map_err(refuse)? {
-            let entry = entry.map_err(refuse)?;
-            let path = entry.path();
-            if entry.file_name().to_string_lossy().starts_with('.') {
-                continue;
-            } else if entry.file_type().map_err(refuse)?.is_dir() {
-                folders.push(path);
-            } else if path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
-            {
-                files.push(path);
-            }
-        }
+    let is_seen = |entry: &DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    let entries: Result<Vec<DirEntry>, _> = entries.filter_entry(is_seen).collect();
+    let paths = entries.map_err(InputError::new)?.into_iter().map(DirEntry::into_path);
+    let is_ron = |path: &Path| path.extension().is_some_and(|x| x.eq_ignore_ascii_case("ron"));
+    Ok(paths.filter(|path| is_ron(path) && !path.is_dir()).collect())
+}
+
+/// A misspelt suite counts too, so that it fails and is not passed over.
+fn is_suite(text: &Text) -> bool {
+    match first_word(text.content()) {
+        "Suite" => true,
+        "Trace" | "Vectors" | "Netlist" | "Machine" | "Technology" => false,
+        _ => text.find_field("cases", 1).is_some(),
     }
-    files.sort();
-    Ok(files)
 }
 
 /// The first word after any comments and attributes.

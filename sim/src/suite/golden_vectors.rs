@@ -19,7 +19,7 @@ const KIND: &str = "golden vector";
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Golden {
-    file: PathBuf,
+    pub file: PathBuf,
     /// Inputs in which `?` is random.
     #[serde(default = "any_input")]
     inputs: Vec<String>,

@@ -76,6 +76,10 @@ impl Tester {
         {
             let start = Instant::now();
             let standing = match self.check(&place, &mut guarded) {
+                // An error without a line, such as a missing file, gets the case's.
+                Err(error) if error.diagnostics.iter().all(|found| found.line.is_none()) => {
+                    Standing::Broken(place.error(error))
+                }
                 Err(error) => Standing::Broken(error),
                 Ok(Findings { failures, .. }) if !failures.is_empty() => {
                     Standing::Failed(place.diagnostic(failures.join("\n")))

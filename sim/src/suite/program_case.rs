@@ -40,7 +40,7 @@ pub(super) struct ProgramCase {
     variables: BTreeMap<String, serde_json::Value>,
     #[serde(default)]
     budget: Budget,
-    golden: Option<PathBuf>,
+    pub golden: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]

@@ -11,10 +11,9 @@ use twox_hash::XxHash3_128;
 
 use super::Point;
 use super::recipe::{Recipe, numbers_in};
-use crate::text::{self, Text};
+use crate::text;
 use crate::{
-    Cpu, Diagnostic, Exchange, Garbage, InputError, LoadOptions, Loaded, Machine, ProgramSource,
-    Simulation,
+    Cpu, Exchange, Garbage, InputError, LoadOptions, Loaded, Machine, ProgramSource, Simulation,
 };
 
 /// What a finished run cost.
@@ -108,11 +107,12 @@ impl<'a> Cpus<'a> {
         for (name, recipe) in &point.settings {
             let option = format!("--set {name}");
             let value = make(&option, name, recipe)?;
-            input_words += numbers_in(given_text(&option, &value)?.content()).count() as u64;
+            input_words += numbers_in(text::of_option(&option, &value)?.content()).count() as u64;
             options.settings.push((name.clone(), value));
         }
         let input = make("--input", "", point.input.as_deref().unwrap_or_default())?;
-        let input = crate::parse_words(&given_text("--input", &input)?, cpu.architecture().word())?;
+        let input =
+            crate::parse_words(&text::of_option("--input", &input)?, cpu.architecture().word())?;
         let loaded = ProgramSource::find(&point.program)?.load(cpu.architecture(), &options)?;
         let program = &loaded.program;
         let version = env!("CARGO_PKG_VERSION");
@@ -122,10 +122,6 @@ impl<'a> Cpus<'a> {
         ]);
         Ok(Prepared { cpu, loaded, input, input_words, max_cycles: point.max_cycles, fingerprint })
     }
-}
-
-fn given_text(option: &str, value: &str) -> Result<Text, InputError> {
-    value.strip_prefix('@').map_or_else(|| Ok(Text::new(option, value)), text::read)
 }
 
 fn fingerprint(parts: &[&dyn Debug]) -> u128 {
@@ -164,8 +160,7 @@ impl Prepared<'_> {
             Err(error) => return PointOutcome::failed(error),
         };
         if let Some(fault) = &outcome.fault {
-            let place = fault.address.map(|at| Diagnostic::at_address(program, at, fault));
-            return PointOutcome::failed(place.unwrap_or_else(|| Diagnostic::new(fault)));
+            return PointOutcome::failed(fault.diagnostic(program));
         }
         let totals = match (outcome.status, &outcome.totals) {
             (Status::Finished, Some(totals)) => totals,

@@ -16,9 +16,9 @@ pub(crate) mod formula;
 mod grid;
 mod measure;
 mod recipe;
-pub(crate) mod results;
+mod results;
 mod slurm;
-pub(crate) mod store;
+mod store;
 
 use std::cmp::Reverse;
 use std::num::NonZeroUsize;
@@ -31,6 +31,7 @@ use rayon::prelude::*;
 pub use grid::{Grid, Point};
 pub use measure::{Measurement, PointOutcome};
 pub use results::{PointResult, Results};
+#[doc(hidden)]
 pub use slurm::Slurm;
 
 use crate::InputError;

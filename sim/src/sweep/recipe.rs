@@ -3,6 +3,7 @@
 use twox_hash::XxHash64;
 
 use super::formula::Formula;
+use crate::text::Text;
 
 /// The most values in one generated list.
 const MAX_VALUES: i64 = 1 << 24;
@@ -31,15 +32,24 @@ pub(crate) enum Recipe {
 
 impl Recipe {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let text = text.trim();
-        if text.starts_with('@') || numbers_in(text).all(is_number) {
+        if text.trim().starts_with('@') {
+            return Ok(Self::Literal(text.trim().to_owned()));
+        }
+        let text = Text::new("", text);
+        let text = text.content().trim();
+        if numbers_in(text).all(is_number) {
             return Ok(Self::Literal(text.to_owned()));
         }
         let (name, rest) = text.split_at(text.find('(').unwrap_or(0));
         let (name, variables) = match name.trim() {
             name @ ("random" | "permutation") => (name, "nw"),
             name @ "list" => (name, "nwi"),
-            _ => return Formula::parse(text, "nw").map(Self::Number),
+            "" => return Formula::parse(text, "nw").map(Self::Number),
+            _ => {
+                return Formula::parse(text, "nw").map(Self::Number).map_err(|cause| {
+                    format!("{cause}; the lists are random, permutation and list")
+                });
+            }
         };
         let mut arguments = Formula::parse_arguments(rest, variables)?;
         if name == "random" && arguments.len() == 1 {

@@ -6,9 +6,9 @@ use std::path::Path;
 use adiabat_traces::{Curve, Panel, scaling_plot};
 use serde::Serialize;
 
-use super::store::Versioned;
 use super::{Measurement, Point, PointOutcome};
-use crate::{InputError, text};
+use crate::InputError;
+use crate::text::{self, Versioned};
 
 type Cell = fn(&Measurement) -> String;
 /// The runs at each place on the horizontal axis.
@@ -85,7 +85,7 @@ impl Results {
             cells.push(message.to_owned());
             cells
         };
-        csv_text(std::iter::once(heading).chain(self.points.iter().map(line)))
+        text::csv(std::iter::once(heading).chain(self.points.iter().map(line)))
     }
 
     /// Cycles, space and energy on logarithmic axes, as SVG: the mean over the seeds, against the
@@ -121,13 +121,4 @@ impl Results {
             ],
         )
     }
-}
-
-pub(crate) fn csv_text(lines: impl Iterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for line in lines {
-        writer.write_record(line).expect("every line has a cell for each column");
-    }
-    let bytes = writer.into_inner().expect("writing to memory cannot fail");
-    String::from_utf8(bytes).expect("the cells are text")
 }

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::store::{Versioned, create_folder};
 use super::{Point, PointOutcome, Results, Sweep};
-use crate::{InputError, text};
+use crate::InputError;
+use crate::text::{self, Versioned, create_folder};
 
 /// Slurm's default `MaxArraySize` allows this many. Beyond it, a task takes several points.
 const MAX_TASKS: usize = 1000;
@@ -45,6 +45,7 @@ impl Sweep<'_> {
     /// Submits the unfinished points as a job array, waits for it, and merges what its tasks kept.
     ///
     /// An interrupt cancels the job. The results are those of [`Sweep::run`].
+    #[doc(hidden)]
     pub fn run_on_slurm(&self, points: &[Point], slurm: &Slurm) -> Result<Results, InputError> {
         let quiet = Sweep { folder: self.folder.clone(), observer: &|_| (), ..*self };
         let before = quiet.visit(points, &|_, _| PointOutcome::Pending)?;
@@ -68,6 +69,7 @@ impl Sweep<'_> {
     }
 
     /// Runs one task of a job that [`Sweep::run_on_slurm`] submitted.
+    #[doc(hidden)]
     pub fn run_task(&self, job: &Path, task: usize) -> Result<Results, InputError> {
         let Job { tasks, points } = Versioned::read(job)??;
         if task >= tasks {

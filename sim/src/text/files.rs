@@ -1,8 +1,8 @@
-//! Files as bytes: bounded reading, whole replacement, and formats by extension.
+//! Files: bounded reading, whole replacement, and formats by extension.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use adiabat_traces::PendingFile;
 
@@ -12,7 +12,7 @@ use crate::InputError;
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// Reads a file of at most [`MAX_FILE_BYTES`].
-pub fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>, InputError> {
+pub(crate) fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>, InputError> {
     let path = path.as_ref();
     let bytes = read_bounded(path)
         .map_err(|error| InputError::in_file(path.display(), format!("cannot read: {error}")))?;
@@ -54,4 +54,20 @@ pub fn by_extension<T: Copy>(
         let message = format!("unknown extension: {what} ends in one of {}", known.join(", "));
         InputError::in_file(path.display(), message)
     })
+}
+
+pub(crate) fn create_folder(path: PathBuf) -> Result<PathBuf, InputError> {
+    match fs::create_dir_all(&path) {
+        Ok(()) => Ok(path),
+        Err(error) => Err(InputError::in_file(path.display(), format!("cannot create: {error}"))),
+    }
+}
+
+pub(crate) fn csv(lines: impl Iterator<Item = Vec<String>>) -> String {
+    let mut writer = ::csv::Writer::from_writer(Vec::new());
+    for line in lines {
+        writer.write_record(line).expect("every line has a cell for each column");
+    }
+    let bytes = writer.into_inner().expect("writing to memory cannot fail");
+    String::from_utf8(bytes).expect("the cells are text")
 }

@@ -7,18 +7,21 @@
 //!
 //! let text = Text::decode("old.pal", b"NEG $3 ; caf\xe9\r\nNEG $4").unwrap();
 //! assert_eq!(text.content(), "NEG $3 ; café\nNEG $4");
-//! assert_eq!(text.error(2, None, "not again").to_string(), "old.pal:2: not again");
 //! ```
 
 mod decode;
 mod files;
-mod versioned;
+mod json;
+mod ron;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub use files::{MAX_FILE_BYTES, by_extension, read_bytes, write};
+#[doc(hidden)]
+pub use files::{MAX_FILE_BYTES, by_extension, write};
+pub(crate) use files::{create_folder, csv, read_bytes};
+pub(crate) use json::Versioned;
 
 use crate::diagnostic::excerpt;
 use crate::{Diagnostic, InputError};
@@ -29,7 +32,21 @@ pub fn read(path: impl AsRef<Path>) -> Result<Text, InputError> {
     Text::decode(path.display(), &read_bytes(path)?)
 }
 
-/// A decoded file, which can say what is wrong at one of its lines.
+/// The value of a command-line option, or the file that it names as `@FILE`.
+#[doc(hidden)]
+pub fn of_option(option: &str, value: &str) -> Result<Text, InputError> {
+    value.strip_prefix('@').map_or_else(|| Ok(Text::new(option, value)), read)
+}
+
+/// The end of a message that names the first character of `word` that no format has, if any.
+#[doc(hidden)]
+pub fn stray_in(word: &str) -> String {
+    let is_stray = |c: &char| !c.is_ascii() && !c.is_alphanumeric() || c.is_control() && *c != '\t';
+    let name = |c: char| format!(", at the character {c:?} (U+{:04X})", u32::from(c));
+    word.chars().find(is_stray).map(name).unwrap_or_default()
+}
+
+/// A decoded file.
 #[derive(Clone, Debug)]
 pub struct Text {
     name: String,
@@ -63,6 +80,7 @@ impl Text {
     }
 
     /// A message about a line and perhaps a character in it, both counted from 1.
+    #[doc(hidden)]
     pub fn diagnostic(
         &self,
         line: usize,
@@ -80,7 +98,30 @@ impl Text {
     }
 
     /// An error that consists of one [`diagnostic`](Self::diagnostic).
+    #[doc(hidden)]
     pub fn error(&self, line: usize, column: Option<usize>, message: impl Display) -> InputError {
         self.diagnostic(line, column, message).into()
+    }
+
+    /// The same for a parser's complaint, which also names any stray character in the word there.
+    pub(crate) fn syntax_error(
+        &self,
+        line: usize,
+        column: usize,
+        cause: impl Display,
+    ) -> InputError {
+        let mut found = self.diagnostic(line, Some(column), cause);
+        if !found.message.contains("U+") {
+            found.message += &stray_in(self.word_at(line, column));
+        }
+        found.into()
+    }
+
+    /// What stands between blanks at a character, or just before it.
+    fn word_at(&self, line: usize, column: usize) -> &str {
+        let line = self.content.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+        let at = line.char_indices().nth(column.saturating_sub(1)).map_or(line.len(), |(at, _)| at);
+        let start = line[..at].rfind([' ', '\t']).map_or(0, |blank| blank + 1);
+        line[start..].split([' ', '\t']).next().unwrap_or_default()
     }
 }

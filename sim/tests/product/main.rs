@@ -12,6 +12,7 @@ mod examples;
 mod hardware;
 mod janus;
 mod machines;
+mod mistakes;
 mod paper;
 mod replacing;
 mod reports;

@@ -1,14 +1,14 @@
 //! `adiabat circuit convert` and `adiabat circuit inverse`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
 use adiabat::{Diagnostic, InputError, text};
 use adiabat_circuits::{Format, NetlistError, Verilog};
 
 use super::CircuitArgs;
-use crate::cli::options::write_or_print;
+use crate::cli::output::{OutputPath, write_or_print};
 use crate::cli::{Result, render};
 
 /// Write a circuit in the format of another extension
@@ -18,7 +18,7 @@ pub struct ConvertArgs {
     #[command(flatten)]
     circuit: CircuitArgs,
     /// A .real, .tfc, .ron, .v, .blif, .qasm or .svg file
-    output: PathBuf,
+    output: OutputPath,
     /// Make Verilog that evaluates 64 vectors at once
     #[arg(long)]
     wide: bool,
@@ -51,10 +51,10 @@ pub struct InverseArgs {
     #[command(flatten)]
     circuit: CircuitArgs,
     /// The file to write, in the format of its extension [default: print in FILE's format]
-    output: Option<PathBuf>,
+    output: Option<OutputPath>,
     /// The same as OUTPUT
     #[arg(short = 'o', long = "output", value_name = "OUTPUT", conflicts_with = "output")]
-    named_output: Option<PathBuf>,
+    named_output: Option<OutputPath>,
 }
 
 impl InverseArgs {

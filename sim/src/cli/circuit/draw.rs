@@ -2,7 +2,6 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adiabat::{InputError, text};
@@ -10,7 +9,8 @@ use adiabat_circuits::{Drawing, Netlist};
 
 use super::CircuitArgs;
 use crate::cli::Result;
-use crate::cli::options::write_or_print;
+use crate::cli::numbers::range;
+use crate::cli::output::{OutputPath, write_or_print};
 
 /// Draw a circuit in lines and dots, in the terminal or as SVG
 #[derive(clap::Args)]
@@ -20,16 +20,16 @@ pub struct Args {
     circuit: CircuitArgs,
     /// A .svg or .txt file [default: print the text]
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    output: Option<OutputPath>,
     /// Fold at this many characters or pixels [default: the terminal's width for text]
     #[arg(long, value_name = "WIDTH")]
     fold: Option<usize>,
     /// Draw only this unit and those inside it
     #[arg(long, value_name = "PATH")]
     unit: Option<String>,
-    /// Draw only these gates, counted from 0 and without END
-    #[arg(long, value_name = "START..END", value_parser = parse_range)]
-    gates: Option<Range<usize>>,
+    /// Draw only these gates, counted from 0 and without TO
+    #[arg(long, value_name = "FROM..TO", value_parser = range)]
+    gates: Option<Range<u64>>,
 }
 
 impl Args {
@@ -41,7 +41,7 @@ impl Args {
         let is_drawn = |at: usize| {
             let path = netlist.unit_path(netlist.gates()[at].unit);
             let is_inside = |unit: &String| Netlist::is_within(path, unit);
-            self.gates.as_ref().is_none_or(|gates| gates.contains(&at))
+            self.gates.as_ref().is_none_or(|gates| gates.contains(&(at as u64)))
                 && self.unit.as_ref().is_none_or(is_inside)
         };
         let drawing = match (&self.unit, &self.gates) {
@@ -68,11 +68,4 @@ impl Args {
         write_or_print(self.output.as_deref(), &picture, out)?;
         Ok(ExitCode::SUCCESS)
     }
-}
-
-fn parse_range(range: &str) -> std::result::Result<Range<usize>, &'static str> {
-    let bound =
-        |text: &str, open: usize| if text.is_empty() { Some(open) } else { text.parse().ok() };
-    let parse = |(start, end)| Some(bound(start, 0)?..bound(end, usize::MAX)?);
-    range.split_once("..").and_then(parse).ok_or("write it as START..END")
 }

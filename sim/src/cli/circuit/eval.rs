@@ -8,7 +8,7 @@ use adiabat::{Circuit, InputError, text};
 use adiabat_circuits::{Line, Lines, Netlist, Notation, Undefined};
 
 use super::CircuitArgs;
-use crate::cli::table::plain;
+use crate::cli::print::plain;
 use crate::cli::{Result, render};
 
 /// Give a circuit's output for each input

@@ -10,11 +10,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use adiabat::{Circuit, Machine};
+use adiabat::{Circuit, Diagnostic, Machine};
 
-use super::Result;
 use super::options::MachineArgs;
 use super::table::Table;
+use super::{Result, render};
 
 /// Measure, evaluate, compare, convert and draw netlists
 #[derive(clap::Args)]
@@ -67,7 +67,13 @@ struct CircuitArgs {
 
 impl CircuitArgs {
     fn load(&self) -> Result<Circuit> {
-        Ok(Circuit::find(&self.file, &self.machine()?)?)
+        let circuit = Circuit::find(&self.file, &self.machine()?)?;
+        let has_width = self.file.to_string_lossy().contains(':') && self.machine.word.is_some();
+        if has_width || self.file.is_file() && self.machine.is_given() {
+            let message = "this circuit's size is fixed, so the machine's options do not change it";
+            render::warning(&Diagnostic::in_file(circuit.name(), message));
+        }
+        Ok(circuit)
     }
 
     fn machine(&self) -> Result<Machine> {

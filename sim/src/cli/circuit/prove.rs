@@ -70,7 +70,9 @@ enum Search {
 
 impl EquivArgs {
     pub fn run(self, out: &mut dyn Write) -> Result {
-        let circuits = [self.first.load()?, Circuit::find(&self.other, &self.first.machine()?)?];
+        let machine = self.first.machine()?;
+        let circuits =
+            [Circuit::find(&self.first.file, &machine)?, Circuit::find(&self.other, &machine)?];
         let mut prover = self.proof.prover();
         prover.pair_by = self.pair.map(|pairing| match pairing {
             Pairing::Names => PairBy::Names,

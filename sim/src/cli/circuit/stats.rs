@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use super::CircuitArgs;
 use crate::cli::Result;
-use crate::cli::table::{Table, plain};
+use crate::cli::print::plain;
+use crate::cli::table::Table;
 
 /// Count a circuit's lines and gates, and give its depth, quantum cost and Landauer bits
 #[derive(clap::Args)]

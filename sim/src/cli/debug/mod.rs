@@ -14,8 +14,9 @@ use adiabat::debug::Debugger;
 use adiabat::{Diagnostic, InputError, Simulation};
 use serde_json::{Value, json};
 
-use super::energy_summary::write_json;
+use super::numbers::whole;
 use super::options::{InputArgs, ProgramArgs};
+use super::print::write_json;
 use super::trace_options::EnergyArgs;
 use super::{Result, render};
 use command::Command;
@@ -41,6 +42,7 @@ pub struct Args {
     script: Option<PathBuf>,
     /// Go no further than this cycle
     #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    #[arg(value_parser = whole::<u64>)]
     max_cycles: u64,
     /// Print one JSON document at the end, with every answer and the last state
     #[arg(long)]
@@ -57,7 +59,7 @@ impl Args {
         let mut header = adiabat::trace_header(&machine, &cpu, &loaded.program);
         header.operating_point = self.energy.apply(header.operating_point)?;
         let mut input = Input::open(self.script.as_deref(), self.json)?;
-        let interrupt = super::run::interrupt_flag();
+        let interrupt = super::interrupt::interrupt_flag();
         let debugger = Debugger::new(&cpu, &loaded, words).max_cycles(self.max_cycles);
         let mut session = Session::new(debugger.interrupt(interrupt), &header, interrupt);
         if input.is_terminal() {

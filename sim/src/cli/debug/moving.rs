@@ -1,20 +1,21 @@
 //! The answers to motions: why one stopped, what was lost or restored, and where it stands.
 
+use adiabat::RewindError;
 use adiabat::debug::{Direction, Journey, Loss, Motion, Stop};
-use adiabat::{Diagnostic, RewindError};
 use adiabat_traces::Status;
-use adiabat_traces::quantity::decimal;
-use serde_json::json;
+
+use serde_json::{Value, json};
 
 use super::session::{Reply, Session};
-use super::showing::{counted, listed};
+use super::showing::listed;
+use crate::cli::print::{bits, counted};
 
 impl Session<'_> {
     pub fn go(&mut self, direction: Direction, motion: Motion) -> Reply {
         let printed = self.debugger.processor().devices().console.text().len();
         let journey = self.debugger.go(direction, motion);
         let output = self.debugger.processor().devices().console.text();
-        let (name, reason) = self.reason(&journey.stop);
+        let (_, reason) = self.reason(&journey.stop);
         self.status = match journey.stop {
             Stop::Finished => Some(Status::Finished),
             Stop::Fault(_) => Some(Status::Fault),
@@ -26,13 +27,25 @@ impl Session<'_> {
             output.get(printed..).map(|new| new.trim_end_matches('\n').to_owned()),
             self.crossings(direction, &journey, loss.is_some()),
             Some(reason),
+            Some(
+                journey.also.iter().map(|stop| self.reason(stop).1).collect::<Vec<_>>().join("\n"),
+            ),
             loss.as_ref().map(|loss| format!("Cycle {} {}.", loss.cycle, self.describe_loss(loss))),
             Some(position),
         ];
-        json["stop"] = name.into();
+        self.add_stop(&mut json, &journey.stop);
+        json["also"] =
+            journey.also.iter().map(|stop| self.add_stop(&mut json!({}), stop).take()).collect();
         json["erasing_cycles"] = journey.erasing_cycles.into();
         (json["lost"], json["restored"]) = (json!(loss), json!(journey.restored));
-        match &journey.stop {
+
+        let lines: Vec<String> = lines.into_iter().flatten().filter(|x| !x.is_empty()).collect();
+        Reply::new(lines.join("\n"), json)
+    }
+
+    fn add_stop<'j>(&self, json: &'j mut Value, stop: &Stop) -> &'j mut Value {
+        json["stop"] = self.reason(stop).0.into();
+        match stop {
             Stop::Breakpoint(number) => json["number"] = json!(number),
             Stop::Watchpoint { number, from, to } => {
                 (json["number"], json["from"], json["to"]) =
@@ -42,8 +55,7 @@ impl Session<'_> {
             Stop::Stuck(error) => json["message"] = json!(error.to_string()),
             _ => {}
         }
-        let lines: Vec<String> = lines.into_iter().flatten().filter(|x| !x.is_empty()).collect();
-        Reply::new(lines.join("\n"), json)
+        json
     }
 
     /// The cycle, and the instruction that comes next.
@@ -98,8 +110,7 @@ impl Session<'_> {
             Stop::Finished => ("finished", "The program has finished.".to_owned()),
             Stop::Fault(fault) => {
                 let program = self.debugger.processor().program();
-                let placed = fault.address.map(|at| Diagnostic::at_address(program, at, fault));
-                ("fault", format!("Fault: {}", placed.unwrap_or_else(|| Diagnostic::new(fault))))
+                ("fault", format!("Fault: {}", fault.diagnostic(program)))
             }
             Stop::Stuck(error @ RewindError::Erased(_)) => ("erased", format!("Stopped: {error}.")),
             Stop::Stuck(error) => ("unreachable", format!("Stopped: {error}.")),
@@ -117,7 +128,7 @@ impl Session<'_> {
         ends_on_one: bool,
     ) -> Option<String> {
         let cycles = counted(journey.erasing_cycles, "erasing cycle");
-        let all = format!("{cycles} ({} bits)", decimal(journey.erased_bits));
+        let all = format!("{cycles} ({})", bits(journey.erased_bits));
         match (&journey.restored, journey.erasing_cycles) {
             (Some(loss), 1) => Some(format!(
                 "Undid cycle {} from the kept bits. It {}.",
@@ -142,7 +153,7 @@ impl Session<'_> {
             (ones, _) => Some(format!("{} held 1", listed(ones.iter().cloned()))),
         };
         let lost: Vec<String> = register.into_iter().chain(others).collect();
-        let (bits, units) = (decimal(loss.bits), listed(loss.units.iter().cloned()));
-        format!("erased {bits} bits{by} in unit {units}: {}", lost.join("; "))
+        let (bits, units) = (bits(loss.bits), listed(loss.units.iter().cloned()));
+        format!("erased {bits}{by} in unit {units}: {}", lost.join("; "))
     }
 }

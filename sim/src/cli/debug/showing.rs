@@ -7,15 +7,12 @@ use serde_json::{Map, json};
 
 use super::session::{Answer, Reply, Session};
 use crate::cli::energy_summary::EnergySummary;
+use crate::cli::print::{counted, slot_json};
 use crate::cli::table::Table;
 
 /// How many items of a list are shown to people. JSON has them all.
 const SHOWN_ITEMS: usize = 64;
 const LINES_AROUND: u32 = 5;
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     let more = items.len().checked_sub(SHOWN_ITEMS).filter(|&more| more > 0);
@@ -135,12 +132,7 @@ impl Session<'_> {
             let held = slot.address().map_or("-".to_owned(), |at| self.describe_address(at));
             let notes = if notes.is_empty() { notes } else { format!("  ({notes})") };
             text += &format!("  {:8} {held}{notes}\n", stage.name());
-            json[stage.name()] = json!(slot.address().map(|address| json!({
-                "address": address,
-                "instruction": source.instruction(address).map(|found| &found.text),
-                "stall": slot.is_second_fetch(),
-                "backward": slot.is_backward(),
-            })));
+            json[stage.name()] = slot_json(source, slot);
         }
         Reply::new(text, json)
     }

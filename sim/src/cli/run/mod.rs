@@ -20,13 +20,16 @@ use adiabat_programs::janus::Layout;
 use adiabat_traces::{Ending, Header, Sink, Status};
 
 use super::energy_summary::EnergySummary;
+use super::interrupt::interrupt_flag;
+use super::numbers::{positive, whole};
 use super::options::{InputArgs, ProgramArgs};
+use super::print::counted;
 use super::trace_options::EnergyArgs;
 use super::{Result, render, unless_closed};
 use erasures::{ErasingLine, Erasures};
 use janus::JanusResults;
 use progress::Progress;
-pub use progress::interrupt_flag;
+
 use traces::TraceArgs;
 use views::Subject;
 
@@ -45,12 +48,13 @@ pub struct Args {
     input: InputArgs,
     /// How to run it; all give the same results
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    engine: Engine,
+    engine: EngineName,
     /// Stop a runaway program after this many cycles (on the isa engine, instructions)
     #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_MAX_CYCLES)]
+    #[arg(value_parser = whole::<u64>)]
     max_cycles: u64,
     /// The threads of the lanes engine, and of the trace writers [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = positive::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,
     /// Print one JSON document instead of the summary
     #[arg(long)]
@@ -59,6 +63,25 @@ pub struct Args {
     traces: TraceArgs,
     #[command(flatten)]
     energy: EnergyArgs,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum EngineName {
+    /// The faster of the gate engines for this run
+    #[default]
+    Auto,
+    /// The netlist on 256 slices of time at once
+    Lanes,
+    /// The netlist, one cycle after another
+    Gate,
+    /// The reference interpreter: no gates, no cycles and no energy
+    Isa,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Self {
+        [Self::Auto, Self::Lanes, Self::Gate, Self::Isa][name as usize]
+    }
 }
 
 /// A run that has ended, with all that the summaries show.
@@ -87,7 +110,7 @@ impl Args {
                 .build_global()?;
         }
         let subject = Subject { header: &header, cpu: &cpu, program, input: &input };
-        let mut traces = self.traces.open(subject, self.engine)?;
+        let mut traces = self.traces.open(subject, self.engine.into())?;
         let mut erasures = Erasures::new(&header, program);
 
         let mut progress = Progress::start();
@@ -95,7 +118,7 @@ impl Args {
         let mut gauge = loaded.layout.as_ref().map(Layout::gauge);
         let mut watcher =
             gauge.as_mut().map(|gauge| |seen: Exchange| gauge.exchange(seen.address, seen.stored));
-        let interrupt = progress::interrupt_flag();
+        let interrupt = interrupt_flag();
         let mut simulation =
             self.simulation(&cpu, program).interrupt(interrupt).input(input.clone());
         if let Some(watcher) = &mut watcher {
@@ -128,7 +151,7 @@ impl Args {
 
     fn simulation<'a>(&self, cpu: &'a Cpu, program: &'a Program) -> Simulation<'a> {
         let simulation =
-            Simulation::new(cpu, program).engine(self.engine).max_cycles(self.max_cycles);
+            Simulation::new(cpu, program).engine(self.engine.into()).max_cycles(self.max_cycles);
         match self.threads {
             Some(threads) => simulation.threads(threads.get()),
             None => simulation,
@@ -138,7 +161,15 @@ impl Args {
     /// Says why and where the run stopped short, if it did.
     fn verdict(&self, program: &Program, outcome: &Outcome) -> ExitCode {
         let (address, message) = match (&outcome.fault, outcome.status) {
-            (_, Status::Finished) => return ExitCode::SUCCESS,
+            (_, Status::Finished) => {
+                if let unread @ 1.. = outcome.devices.unread() {
+                    let words = counted(unread as u64, "word");
+                    render::warning(&Diagnostic::new(format!(
+                        "the program left {words} of --input unread"
+                    )));
+                }
+                return ExitCode::SUCCESS;
+            }
             (Some(fault), _) => (fault.address, fault.to_string()),
             (None, Status::Limit) => {
                 let unit = if outcome.totals.is_some() { "cycles" } else { "instructions" };

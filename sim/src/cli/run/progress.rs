@@ -1,32 +1,15 @@
-//! Signs of life from a long run, and the way to stop it.
+//! Signs of life from a long run.
 
-use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use adiabat_traces::{Batch, Sink, TraceError};
 use indicatif::{HumanCount, ProgressBar};
 
+use crate::cli::print::{LOG_INTERVAL, say};
+
 /// A run that ends sooner shows nothing.
 const QUIET_ON_A_TERMINAL: Duration = Duration::from_millis(500);
-/// A log file gets a line this often.
-const LOG_INTERVAL: Duration = Duration::from_secs(5);
-/// What shells report for a process that Ctrl-C ended.
-const KILLED_BY_CTRL_C: i32 = 130;
-
-/// The flag that the first Ctrl-C sets. A second one ends the process at once.
-pub fn interrupt_flag() -> &'static AtomicBool {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    let handler = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(KILLED_BY_CTRL_C);
-        }
-    };
-    if let Err(error) = ctrlc::set_handler(handler) {
-        tracing::warn!(%error, "Ctrl-C will end the run without a summary");
-    }
-    &INTERRUPTED
-}
 
 /// Shows the cycles so far on standard error.
 pub struct Progress {
@@ -37,29 +20,35 @@ pub struct Progress {
 
 impl Progress {
     pub fn start() -> Self {
-        let spinner = io::stderr().is_terminal().then(ProgressBar::new_spinner);
+        Self::on(io::stderr().is_terminal().then(ProgressBar::new_spinner))
+    }
+
+    fn on(spinner: Option<ProgressBar>) -> Self {
         let next_report = if spinner.is_some() { QUIET_ON_A_TERMINAL } else { LOG_INTERVAL };
         Self { started: Instant::now(), next_report, spinner }
+    }
+
+    /// What to show, if it is time.
+    fn report(&mut self, elapsed: Duration, cycles: u64) -> Option<String> {
+        if elapsed < self.next_report {
+            return None;
+        }
+        if self.spinner.is_none() {
+            self.next_report = elapsed + LOG_INTERVAL;
+        }
+        let rate = cycles as f64 / elapsed.as_secs_f64() / 1e6;
+        Some(format!("{} cycles so far, {rate:.1} million a second", HumanCount(cycles)))
     }
 }
 
 impl Sink for Progress {
     fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        let (elapsed, cycles) = (self.started.elapsed(), batch.cycles().end);
-        if elapsed < self.next_report {
-            return Ok(());
-        }
-        let rate = cycles as f64 / elapsed.as_secs_f64() / 1e6;
-        let message = format!("{} cycles so far, {rate:.1} million a second", HumanCount(cycles));
-        match &self.spinner {
-            Some(spinner) => {
+        match (self.report(self.started.elapsed(), batch.cycles().end), &self.spinner) {
+            (None, _) => {}
+            (Some(message), None) => say(&message),
+            (Some(message), Some(spinner)) => {
                 spinner.set_message(message);
                 spinner.tick();
-            }
-            None => {
-                self.next_report = elapsed + LOG_INTERVAL;
-                // A closed standard error is no reason to stop the run.
-                let _ = writeln!(io::stderr(), "{message}");
             }
         }
         Ok(())
@@ -69,5 +58,23 @@ impl Sink for Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.spinner.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_log_gets_a_line_every_five_seconds_and_a_terminal_every_batch() {
+        let reports = |mut progress: Progress| {
+            [0, 1, 5, 9, 10]
+                .map(|seconds| progress.report(Duration::from_secs(seconds), 25_000_000))
+        };
+        let logged = reports(Progress::on(None));
+        assert_eq!(logged.each_ref().map(Option::is_some), [false, false, true, false, true]);
+        assert_eq!(logged[4].as_deref(), Some("25,000,000 cycles so far, 2.5 million a second"));
+        let shown = reports(Progress::on(Some(ProgressBar::hidden())));
+        assert_eq!(shown.map(|report| report.is_some()), [false, true, true, true, true]);
     }
 }

@@ -9,7 +9,7 @@ use adiabat_traces::{Prices, Totals};
 use indicatif::HumanCount;
 
 use super::{Ended, JanusResults};
-use crate::cli::table::plain;
+use crate::cli::print::{self, counted, plain};
 
 /// How many values of one list, and how many erasing lines, are shown. JSON has them all.
 const SHOWN_VALUES: usize = 16;
@@ -110,10 +110,6 @@ fn list(mut items: impl Iterator<Item = impl ToString>) -> String {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
-}
-
 fn time(run: &Ended) -> String {
     let instructions = counted(run.outcome.instructions, "instruction");
     let Some(cycles) = run.cycles().map(|cycles| counted(cycles, "cycle")) else {
@@ -132,7 +128,7 @@ fn write_erasures(run: &Ended, totals: &Totals, out: &mut dyn Write) -> io::Resu
     let units = units.filter(|(_, energy)| energy.landauer_bits > 0.0);
     let units =
         list(units.map(|(unit, energy)| format!("{unit} {}", decimal(energy.landauer_bits))));
-    row(out, "Erased", &format!("{} bits; by unit: {units}", decimal(bits)))?;
+    row(out, "Erased", &format!("{}; by unit: {units}", print::bits(bits)))?;
     let shown = &run.erasing_lines[..run.erasing_lines.len().min(SHOWN_LINES)];
     let width = shown.iter().map(|line| decimal(line.landauer_bits).len()).max().unwrap_or(0);
     for line in shown {

@@ -1,18 +1,16 @@
 //! The options of `adiabat run` that write traces.
 
-use std::io::Write;
 use std::num::NonZeroU64;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use adiabat::{ActivityProbe, Diagnostic, Engine, InputError, Processor, Step, text};
-use adiabat_traces::{
-    Batch, Ending, Header, PendingFile, Selection, Sink, TraceError, TraceWriter,
-};
+use adiabat_traces::{Batch, Ending, Header, Selection, Sink, TraceError, TraceWriter};
 
 use super::views::{Subject, ViewArgs, Views};
-use crate::cli::trace_options::{WindowArgs, cycles_per_row};
+use crate::cli::numbers::positive;
+use crate::cli::output::{OutputPath, Reserved};
+use crate::cli::trace_options::WindowArgs;
 use crate::cli::{Result, render};
 
 /// Above this many cycles, the wait for a SAIF file deserves a word.
@@ -40,11 +38,11 @@ pub struct TraceArgs {
     /// Write a row for every cycle (.parquet, .csv, .ron), a waveform (.vcd, .fst), or the
     /// activity of every line (.saif, which is slow); may be repeated
     #[arg(long, value_name = "OUT")]
-    trace: Vec<PathBuf>,
+    trace: Vec<OutputPath>,
     #[command(flatten)]
     window: WindowArgs,
     /// Add up every N cycles into one row
-    #[arg(long, value_name = "N", value_parser = cycles_per_row, requires = "trace")]
+    #[arg(long, value_name = "N", value_parser = positive::<NonZeroU64>, requires = "trace")]
     sum: Option<NonZeroU64>,
     #[command(flatten)]
     views: ViewArgs,
@@ -54,7 +52,7 @@ pub struct TraceArgs {
 pub struct Traces<'a> {
     window: Range<u64>,
     tables: Vec<TraceWriter>,
-    activities: Vec<(PathBuf, PendingFile)>,
+    activities: Vec<Reserved>,
     views: Views<'a>,
 }
 
@@ -79,9 +77,12 @@ impl TraceArgs {
                 Kind::Table => {
                     traces.tables.push(TraceWriter::create(path, header, selection.clone())?)
                 }
-                Kind::Saif => traces.activities.push((path.clone(), PendingFile::create(path)?)),
+                Kind::Saif => traces.activities.push(Reserved::new(path)?),
                 Kind::Wave => {}
             }
+        }
+        if self.sum.is_some() && traces.activities.len() == self.trace.len() {
+            return Err(InputError::new("--sum joins rows, and a SAIF file has none").into());
         }
         Ok(traces)
     }
@@ -113,12 +114,7 @@ impl Traces<'_> {
         let window = self.window.start.min(ending.cycles)..self.window.end.min(ending.cycles);
         let saif =
             watch(processor(), window, interrupt).saif(header.operating_point.frequency_hertz);
-        for (path, mut file) in self.activities {
-            let written = file.write_all(saif.to_string().as_bytes());
-            written.map_err(|cause| TraceError::Write { path, cause })?;
-            file.commit()?;
-        }
-        Ok(())
+        self.activities.into_iter().try_for_each(|file| file.write(&saif.to_string()))
     }
 }
 

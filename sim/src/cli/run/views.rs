@@ -1,15 +1,13 @@
 //! The options of `adiabat run` that write waveforms and the HTML report.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use adiabat::{Buses, Cpu, InputError, Prober, text};
+use adiabat::{Buses, Cpu, InputError, Prober};
 use adiabat_isa::Program;
-use adiabat_traces::{
-    Batch, Ending, Header, PendingFile, Report, Selection, Sink, TraceError, WaveWriter,
-};
+use adiabat_traces::{Batch, Ending, Header, Report, Selection, Sink, TraceError, WaveWriter};
 
 use crate::cli::Result;
+use crate::cli::output::{OutputPath, Reserved, expect_extension};
 
 #[derive(clap::Args)]
 pub struct ViewArgs {
@@ -18,7 +16,7 @@ pub struct ViewArgs {
     probe: Vec<String>,
     /// Write an interactive report, as one file that works offline
     #[arg(long, value_name = "OUT.html")]
-    pub report: Option<PathBuf>,
+    pub report: Option<OutputPath>,
 }
 
 /// What is about to run, which a waveform's probes run again.
@@ -32,18 +30,18 @@ pub struct Subject<'a> {
 
 pub struct Views<'a> {
     waves: Vec<WaveWriter<'a>>,
-    report: Option<(Report, PendingFile, PathBuf)>,
+    report: Option<(Report, Reserved)>,
 }
 
 impl ViewArgs {
     /// Opens the report, and those of `traces` that are waveforms.
     pub fn open<'a>(
         &self,
-        traces: &[PathBuf],
+        traces: &[OutputPath],
         selection: &Selection,
         Subject { header, cpu, program, input }: Subject<'a>,
     ) -> Result<Views<'a>> {
-        let wave = |path: &PathBuf| {
+        let wave = |path: &OutputPath| {
             let buses = Buses::matching(cpu.netlist(), &self.probe)?;
             let probes = Box::new(Prober::new(cpu, program, input.to_vec(), buses));
             Ok(WaveWriter::create(path, header, selection.clone(), Some(probes))?)
@@ -54,9 +52,9 @@ impl ViewArgs {
             return Err(InputError::new("--probe needs a --trace that ends in .vcd or .fst").into());
         }
         let report = |path: &Path| -> Result<_> {
-            text::by_extension(path, "a report", &[("html", ()), ("htm", ())])?;
+            expect_extension(path, "a report", &["html", "htm"])?;
             let report = Report::new(header).window(selection.window.clone());
-            Ok((report, PendingFile::create(path)?, path.to_owned()))
+            Ok((report, Reserved::new(path)?))
         };
         Ok(Views { waves, report: self.report.as_deref().map(report).transpose()? })
     }
@@ -69,11 +67,8 @@ impl Sink for Views<'_> {
 }
 
 impl Views<'_> {
-    pub fn finish(self, ending: &Ending) -> std::result::Result<(), TraceError> {
+    pub fn finish(self, ending: &Ending) -> Result<()> {
         self.waves.into_iter().try_for_each(|wave| wave.finish(ending))?;
-        let Some((report, mut file, path)) = self.report else { return Ok(()) };
-        let written = file.write_all(report.finish(ending).html(None).as_bytes());
-        written.map_err(|cause| TraceError::Write { path, cause })?;
-        file.commit()
+        self.report.map_or(Ok(()), |(report, file)| file.write(&report.finish(ending).html(None)))
     }
 }

@@ -7,8 +7,8 @@ use std::process::ExitCode;
 use adiabat_traces::quantity::{decimal, si};
 use adiabat_traces::{Change, Diff};
 
-use crate::cli::energy_summary::write_json;
-use crate::cli::table::{Table, plain};
+use crate::cli::print::{plain, write_json};
+use crate::cli::table::Table;
 use crate::cli::trace_options::{EnergyArgs, WindowArgs};
 use crate::cli::{Result, unless_closed};
 

@@ -8,6 +8,7 @@ use adiabat_traces::timeline_plot;
 
 use super::StoredArgs;
 use crate::cli::Result;
+use crate::cli::output::expect_extension;
 
 /// Plot energy by unit and bits erased against time, as SVG
 #[derive(clap::Args)]
@@ -23,7 +24,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result {
         let output = self.output.unwrap_or_else(|| self.trace.file.with_extension("svg"));
-        text::by_extension(&output, "a plot", &[("svg", ())])?;
+        expect_extension(&output, "a plot", &["svg"])?;
         text::write(output, timeline_plot(&mut self.trace.open()?)?)?;
         Ok(ExitCode::SUCCESS)
     }

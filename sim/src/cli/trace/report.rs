@@ -8,6 +8,7 @@ use adiabat_traces::Report;
 
 use super::StoredArgs;
 use crate::cli::Result;
+use crate::cli::output::expect_extension;
 
 /// Make the interactive HTML report of a trace, or of two side by side
 #[derive(clap::Args)]
@@ -29,7 +30,7 @@ impl Args {
     pub fn run(self) -> Result {
         let StoredArgs { file, window, energy } = &self.trace;
         let output = self.output.unwrap_or_else(|| file.with_extension("html"));
-        text::by_extension(&output, "a report", &[("html", ()), ("htm", ())])?;
+        expect_extension(&output, "a report", &["html", "htm"])?;
         let mut first = self.trace.open()?;
         let mut other = self.other.map(|path| super::open(&path, window, energy)).transpose()?;
         let other = other.as_mut().map(Report::read).transpose()?;

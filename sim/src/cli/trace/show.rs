@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::StoredArgs;
 use crate::cli::Result;
+use crate::cli::print::slot_json;
 
 const CYCLES_PER_DIAGRAM: u64 = 20;
 
@@ -66,17 +67,7 @@ fn entry(header: &Header, prices: &Prices, cycle: &Batch) -> Value {
     let mut entry =
         json!({"cycle": cycle.first_cycle, "pc": cycle.pc(0), "energy": prices.energy(&totals)});
     for (stage, slot) in Stage::ALL.into_iter().zip(cycle.stages(0)) {
-        let held = slot.address().map(|address| {
-            let source = header.source.instruction(address);
-            json!({
-                "address": address,
-                "instruction": source.map(|source| &source.text),
-                "line": source.map(|source| source.line),
-                "stall": slot.is_second_fetch(),
-                "backward": slot.is_backward(),
-            })
-        });
-        entry[stage.name()] = held.into();
+        entry[stage.name()] = slot_json(&header.source, slot);
     }
     entry
 }

@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::StoredArgs;
 use crate::cli::Result;
-use crate::cli::energy_summary::{EnergySummary, write_json};
-use crate::cli::table::plain;
+use crate::cli::energy_summary::EnergySummary;
+use crate::cli::print::{plain, write_json};
 
 /// Show what a trace holds and what it cost, under its own technology or another
 #[derive(clap::Args)]

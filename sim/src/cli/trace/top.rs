@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::StoredArgs;
 use crate::cli::Result;
-use crate::cli::energy_summary::write_json;
+use crate::cli::print::write_json;
 use crate::cli::table::Table;
 
 /// Rank source lines, procedures, instructions or hardware units by what they cost

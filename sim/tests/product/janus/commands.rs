@@ -141,7 +141,7 @@ fn compiled_assembly_runs_the_same() {
     sandbox
         .run(&["compile", "largest.ja", "-o", "./largest.ja"])
         .exits(2)
-        .complains("its own source");
+        .complains("would replace an input");
     sandbox.run(&["compile", "primes"]).exits(2).complains("not a Janus program");
 }
 

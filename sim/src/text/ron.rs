@@ -14,7 +14,11 @@ impl Text {
     ///
     /// The version is checked first, so a later file is refused as such and not for a field that
     /// it adds. `what` names the format, as in "machine". `Some(..)` may be left out.
-    pub fn ron<T: DeserializeOwned>(&self, what: &str, latest: u32) -> Result<T, InputError> {
+    pub(crate) fn ron<T: DeserializeOwned>(
+        &self,
+        what: &str,
+        latest: u32,
+    ) -> Result<T, InputError> {
         self.ron_with(what, latest, Extensions::empty())
     }
 
@@ -52,17 +56,21 @@ impl Text {
     }
 
     /// An error at the first RON field called `field`, or at line 1 if there is none.
-    pub fn field_error(&self, field: &str, message: impl Display) -> InputError {
-        let place = self.content().lines().zip(1..).find_map(|(line, number)| {
+    pub(crate) fn field_error(&self, field: &str, message: impl Display) -> InputError {
+        let (line, column) = self.find_field(field, 1).unzip();
+        self.error(line.unwrap_or(1), column, message)
+    }
+
+    /// The line and column of the first RON field called `field`, from `first_line` on.
+    pub(crate) fn find_field(&self, field: &str, first_line: usize) -> Option<(usize, usize)> {
+        self.content().lines().zip(1..).skip(first_line - 1).find_map(|(line, number)| {
             let code = line.split("//").next()?;
             let (at, _) = code.match_indices(field).find(|&(at, _)| {
                 !code[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_')
                     && code[at + field.len()..].trim_start().starts_with(':')
             })?;
-            Some((number, Some(code[..at].chars().count() + 1)))
-        });
-        let (line, column) = place.unwrap_or((1, None));
-        self.error(line, column, message)
+            Some((number, code[..at].chars().count() + 1))
+        })
     }
 
     fn ron_error(&self, error: &SpannedError) -> InputError {
@@ -70,11 +78,28 @@ impl Text {
         if error.code == ron::Error::ExceededRecursionLimit {
             return self.error(end.line, Some(end.col), "this is nested too deep");
         }
-        let line = self.content().lines().nth(end.line.saturating_sub(1)).unwrap_or_default();
-        let nearby = line.chars().skip(end.col.saturating_sub(2)).take(2);
-        let stray = nearby.filter(|c| !c.is_ascii() || c.is_control() && *c != '\t').last();
-        let named = stray.map(|c| format!(", at the character {c:?} (U+{:04X})", u32::from(c)));
-        self.error(end.line, Some(end.col), format!("{}{}", error.code, named.unwrap_or_default()))
+        let word = self.word_at(end.line, end.col).as_bytes();
+        let follows_digit = |is_it: fn(&[u8]) -> bool| {
+            (1..word.len()).any(|at| word[at - 1].is_ascii_digit() && is_it(&word[at..]))
+        };
+        let hint = match error.code {
+            ron::Error::SuggestRawIdentifier(_) if follows_digit(|rest| rest[0] == b',') => {
+                return self.error(
+                    end.line,
+                    Some(end.col),
+                    "a decimal number takes a point, not a comma",
+                );
+            }
+            ron::Error::ExpectedComma
+                if word.first().is_some_and(u8::is_ascii_digit)
+                    && follows_digit(|rest| rest[0].is_ascii_alphabetic()) =>
+            {
+                "; a number takes no unit, so write 2fF as 2e-15"
+            }
+            ron::Error::ExpectedComma => " before this",
+            _ => "",
+        };
+        self.syntax_error(end.line, end.col, format!("{}{hint}", error.code))
     }
 }
 

@@ -1,0 +1,96 @@
+//! Numbers in options, as people type or paste them.
+
+use std::num::NonZeroU64;
+use std::ops::Range;
+use std::time::Duration;
+
+use adiabat::text::{Text, stray_in};
+use adiabat_traces::quantity::{parse_frequency, parse_temperature};
+
+type Parsed<T> = Result<T, String>;
+
+/// Reads typeset signs and blanks as plain ones. A refusal gives `advice`.
+fn parse<T>(given: &str, advice: &str, read: impl Fn(&str) -> Option<T>) -> Parsed<T> {
+    let text = Text::new("", given);
+    read(text.content().trim()).ok_or_else(|| format!("{advice}{}", stray_in(text.content())))
+}
+
+/// `250000`, `250_000`, `250,000` or `2.5e5`.
+fn read_whole(text: &str) -> Option<u64> {
+    let mut groups = text.split(',');
+    // In a list, `1,000` arrives as 1 and 000.
+    let is_torn = text.len() == 3 && text.starts_with('0');
+    if is_torn || groups.next()?.is_empty() || groups.any(|group| group.len() != 3) {
+        return None;
+    }
+    let text = text.replace([',', '_'], "");
+    let Some((digits, exponent)) = text.split_once(['e', 'E']) else { return text.parse().ok() };
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let zeros = exponent.parse::<u32>().ok()?.checked_sub(fraction.len() as u32)?;
+    format!("{whole}{fraction}").parse::<u64>().ok()?.checked_mul(10u64.checked_pow(zeros)?)
+}
+
+pub fn whole<T: TryFrom<u64>>(given: &str) -> Parsed<T> {
+    let number = parse(given, "write a whole number such as 64, 250_000 or 1e9", read_whole)?;
+    number.try_into().map_err(|_| "it is too large".to_owned())
+}
+
+pub fn positive<T: TryFrom<NonZeroU64>>(given: &str) -> Parsed<T> {
+    let number = NonZeroU64::new(whole(given)?).ok_or("it must be at least 1")?;
+    number.try_into().map_err(|_| "it is too large".to_owned())
+}
+
+pub fn range(given: &str) -> Parsed<Range<u64>> {
+    let range =
+        parse(given, "write it as FROM..TO, such as 1000..2000, 1000.. or ..2000", |text| {
+            let (from, to) = text.split_once("..").or_else(|| text.split_once(':'))?;
+            let end =
+                |text: &str, open: u64| if text.is_empty() { Some(open) } else { read_whole(text) };
+            Some(end(from.trim(), 0)?..end(to.trim(), u64::MAX)?)
+        })?;
+    if range.is_empty() { Err("TO must be greater than FROM".to_owned()) } else { Ok(range) }
+}
+
+pub fn frequency(given: &str) -> Parsed<f64> {
+    parse(given, "write a frequency such as 10MHz, 2.5GHz or 1e7", parse_frequency)
+}
+
+pub fn temperature(given: &str) -> Parsed<f64> {
+    parse(given, "write a temperature such as 77K, 20mK or 25C", parse_temperature)
+}
+
+pub fn seconds(given: &str) -> Parsed<Duration> {
+    parse(given, "give a number of seconds", |text| {
+        Duration::try_from_secs_f64(text.parse().ok()?).ok()
+    })
+}
+
+pub fn percent(given: &str) -> Parsed<f64> {
+    parse(given, "give a number from 0 to 100", |text| {
+        text.trim_end_matches('%').parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_numbers_are_read_exactly_or_not_at_all() {
+        for given in ["250000", "250_000", "250,000", "2.5e5", "25E4", "\u{a0}250000"] {
+            assert_eq!(whole::<u64>(given), Ok(250_000), "{given}");
+        }
+        for given in ["", "2,5", ",250", "000", "2.55e1", "1e20", "-1", "1e-1", "0.5"] {
+            assert!(whole::<u64>(given).is_err(), "{given}");
+        }
+        assert!(whole::<u32>("1e10").is_err() && positive::<NonZeroU64>("0").is_err());
+        assert_eq!(range("1e3..2,000"), Ok(1000..2000));
+    }
+
+    #[test]
+    fn a_typeset_minus_is_a_minus_and_a_dash_is_named() {
+        assert_eq!(frequency("1e\u{2212}3"), Ok(1e-3));
+        assert_eq!(temperature("\u{2212}196C"), temperature("-196C"));
+        assert!(temperature("\u{2013}196C").unwrap_err().contains("U+2013"));
+    }
+}

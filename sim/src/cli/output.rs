@@ -1,0 +1,104 @@
+//! The files that commands write, none of which may replace an input.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use adiabat::{InputError, text};
+use adiabat_traces::{PendingFile, TraceError};
+use clap::ArgMatches;
+
+use super::Result;
+
+/// An argument that names a file to write.
+#[derive(Clone)]
+pub struct OutputPath(PathBuf);
+
+impl From<OsString> for OutputPath {
+    fn from(path: OsString) -> Self {
+        Self(path.into())
+    }
+}
+
+impl Deref for OutputPath {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl AsRef<Path> for OutputPath {
+    fn as_ref(&self) -> &Path {
+        self
+    }
+}
+
+/// Refuses an [`OutputPath`] that any other argument names too, plainly or as `@FILE`.
+pub fn protect_inputs(arguments: &ArgMatches) -> Result<()> {
+    if let Some((_, inner)) = arguments.subcommand() {
+        return protect_inputs(inner);
+    }
+    let (mut outputs, mut inputs): (Vec<&OutputPath>, Vec<&Path>) = Default::default();
+    for id in arguments.ids().map(clap::Id::as_str) {
+        match arguments.try_get_many::<OutputPath>(id) {
+            Ok(paths) => outputs.extend(paths.into_iter().flatten()),
+            Err(_) => {
+                for value in arguments.get_raw(id).into_iter().flatten() {
+                    let named = value.to_str().and_then(|value| value.split_once('@'));
+                    inputs.extend(named.map(|(_, file)| Path::new(file)));
+                    inputs.push(Path::new(value));
+                }
+            }
+        }
+    }
+    outputs.iter().try_for_each(|output| inputs.iter().try_for_each(|input| protect(input, output)))
+}
+
+/// Refuses an `output` that is the existing file `input`.
+pub fn protect(input: &Path, output: &Path) -> Result<()> {
+    match (input.canonicalize(), output.canonicalize()) {
+        (Ok(input), Ok(same)) if input == same => {
+            let message = "this output would replace an input; choose another name";
+            Err(InputError::in_file(output.display(), message).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a path that has none of `extensions`, and calls the file `what`.
+pub fn expect_extension(path: &Path, what: &str, extensions: &[&str]) -> Result<()> {
+    let formats: Vec<(&str, ())> = extensions.iter().map(|&known| (known, ())).collect();
+    Ok(text::by_extension(path, what, &formats)?)
+}
+
+/// Writes to the file that `-o` named, or else to standard output.
+pub fn write_or_print(path: Option<&Path>, content: &str, out: &mut dyn Write) -> Result<()> {
+    match path {
+        Some(path) => text::write(path, content)?,
+        None => out.write_all(content.as_bytes())?,
+    }
+    Ok(())
+}
+
+/// Writes a listing to the file that `-o` named, or else to standard output.
+pub fn write_assembly(path: Option<&Path>, listing: &str, out: &mut dyn Write) -> Result<()> {
+    path.map(|path| expect_extension(path, "assembly", &["pal", "pisa", "bob"])).transpose()?;
+    write_or_print(path, listing, out)
+}
+
+/// A file that is opened before a run, so that a bad path wastes none, and written after it.
+pub struct Reserved(PathBuf, PendingFile);
+
+impl Reserved {
+    pub fn new(path: &Path) -> Result<Self> {
+        Ok(Self(path.to_owned(), PendingFile::create(path)?))
+    }
+
+    pub fn write(self, content: &str) -> Result<()> {
+        let Self(path, mut file) = self;
+        file.write_all(content.as_bytes()).map_err(|cause| TraceError::Write { path, cause })?;
+        Ok(file.commit()?)
+    }
+}
