@@ -34,7 +34,7 @@ impl<'a> ActivityProbe<'a> {
             levels,
             now: 0,
             values: processor.lines(),
-            lines: names.map(|name| LineActivity { name, ..Default::default() }).collect(),
+            lines: names.map(LineActivity::new).collect(),
             since: vec![0; netlist.lines().len()],
             changes: Vec::new(),
             processor,
@@ -74,12 +74,11 @@ impl<'a> ActivityProbe<'a> {
         for ((line, is_high), since) in lines.iter_mut().zip(self.values.iter()).zip(&self.since) {
             line.steps_high += if is_high { self.now - since } else { 0 };
         }
-        Saif {
-            design: self.processor.cpu().netlist().name().to_owned(),
-            steps: self.now,
-            step_seconds: 1.0 / (frequency_hertz * self.steps_per_cycle as f64),
-            lines,
-        }
+        let mut saif = Saif::default();
+        saif.design = self.processor.cpu().netlist().name().to_owned();
+        saif.step_seconds = 1.0 / (frequency_hertz * self.steps_per_cycle as f64);
+        (saif.steps, saif.lines) = (self.now, lines);
+        saif
     }
 
     fn drive(&mut self, line: Line, value: bool, step: u64) {

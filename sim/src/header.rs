@@ -3,7 +3,7 @@
 use adiabat_circuits::{self as circuits, Netlist};
 use adiabat_isa::{Architecture, Instruction, Program};
 use adiabat_traces::{
-    Depth, Ending, ErasureMeter, GateKind, Header, Levels, MachineInfo, Procedure, SourceFile,
+    Depth, Ending, ErasureMeter, GateKind, Header, Levels, Procedure, SourceFile,
     SourceInstruction, SourceMap, ToggleMeter,
 };
 
@@ -25,11 +25,9 @@ pub fn trace_header(machine: &Machine, cpu: &Cpu, program: &Program) -> Header {
     let mut header = Header::default();
     header.program = program.files.first().map(|file| file.name.clone()).unwrap_or_default();
     header.source = source_map(program, cpu.architecture());
-    header.machine = MachineInfo {
-        name: machine.name().to_owned(),
-        word_bits: cpu.architecture().word().bits(),
-        description: machine.description().to_owned(),
-    };
+    header.machine.name = machine.name().to_owned();
+    header.machine.word_bits = cpu.architecture().word().bits();
+    header.machine.description = machine.description().to_owned();
     (header.toggle_meters, header.erasure_meters) = meters(cpu);
     header.depth = depth(cpu.netlist());
     header
@@ -37,26 +35,22 @@ pub fn trace_header(machine: &Machine, cpu: &Cpu, program: &Program) -> Header {
 
 impl From<&Outcome> for Ending {
     fn from(outcome: &Outcome) -> Self {
-        Self {
-            status: outcome.status,
-            cycles: outcome.totals.as_ref().map_or(0, |totals| totals.cycles),
-            instructions: outcome.instructions,
-            fault: outcome.fault.as_ref().map(|fault| fault.message.clone()),
-        }
+        let cycles = outcome.totals.as_ref().map_or(0, |totals| totals.cycles);
+        let mut ending = Self::new(outcome.status, cycles, outcome.instructions);
+        ending.fault = outcome.fault.as_ref().map(|fault| fault.message.clone());
+        ending
     }
 }
 
 fn source_map(program: &Program, machine: &Architecture) -> SourceMap {
     let describe = |(address, instruction): (u64, &Instruction)| {
         let origin = program.origins.get(address as usize).copied().unwrap_or_default();
-        SourceInstruction {
-            address: address as u32,
-            text: machine.format(instruction),
-            mnemonic: instruction.op.row().mnemonic.to_owned(),
-            file: origin.file,
-            line: origin.line,
-            registers: instruction.named_registers().to_vec(),
-        }
+        let mut known = SourceInstruction::default();
+        (known.address, known.file, known.line) = (address as u32, origin.file, origin.line);
+        known.text = machine.format(instruction);
+        known.mnemonic = instruction.op.row().mnemonic.to_owned();
+        known.registers = instruction.named_registers().to_vec();
+        known
     };
     let files = program.files.iter().cloned();
     let procedures = program.procedures.iter().map(|procedure| Procedure {
@@ -64,24 +58,22 @@ fn source_map(program: &Program, machine: &Architecture) -> SourceMap {
         start: procedure.addresses.start as u32,
         end: procedure.addresses.end as u32,
     });
-    SourceMap {
-        files: files.map(|file| SourceFile { name: file.name, text: file.text }).collect(),
-        instructions: program.instructions().map(describe).collect(),
-        procedures: procedures.collect(),
-    }
+    let mut map = SourceMap::default();
+    map.files = files.map(|file| SourceFile { name: file.name, text: file.text }).collect();
+    map.instructions = program.instructions().map(describe).collect();
+    map.procedures = procedures.collect();
+    map
 }
 
 fn meters(cpu: &Cpu) -> (Vec<ToggleMeter>, Vec<ErasureMeter>) {
     let meters = cpu.meters();
-    let empty = |meter: &circuits::ToggleMeter| ToggleMeter {
-        unit: meter.unit.clone(),
-        kind: match meter.kind {
+    let empty = |meter: &circuits::ToggleMeter| {
+        let kind = match meter.kind {
             circuits::GateKind::Toffoli => GateKind::Toffoli,
             circuits::GateKind::Fredkin => GateKind::Fredkin,
             _ => GateKind::Table,
-        },
-        gates: 0,
-        outputs_by_controls: Vec::new(),
+        };
+        ToggleMeter::new(&meter.unit, kind)
     };
     let mut toggles: Vec<ToggleMeter> = meters.toggles().iter().map(empty).collect();
     let mut gates_and_outputs: Vec<(f64, f64)> = vec![(0.0, 0.0); meters.erasures().len()];
@@ -100,7 +92,7 @@ fn meters(cpu: &Cpu) -> (Vec<ToggleMeter>, Vec<ErasureMeter>) {
     }
     let erasures =
         meters.erasures().iter().zip(gates_and_outputs).map(|(meter, (gates, outputs))| {
-            ErasureMeter { unit: meter.unit.clone(), bits: meter.bits, outputs: outputs / gates }
+            ErasureMeter::new(&meter.unit, meter.bits, outputs / gates)
         });
     (toggles, erasures.collect())
 }
@@ -114,9 +106,8 @@ fn depth(netlist: &Netlist) -> Depth {
     let top_unit = |gate: usize| netlist.top_unit(netlist.gates()[gate].unit);
     let path: Vec<&str> = netlist.critical_path().into_iter().map(top_unit).collect();
     let stretch = |gates: &[&str]| Levels { name: gates[0].to_owned(), levels: gates.len() as u32 };
-    Depth {
-        levels: path.len() as u32,
-        stages: stages.into(),
-        critical_path: path.chunk_by(PartialEq::eq).map(stretch).collect(),
-    }
+    let mut depth = Depth::default();
+    (depth.levels, depth.stages) = (path.len() as u32, stages.into());
+    depth.critical_path = path.chunk_by(PartialEq::eq).map(stretch).collect();
+    depth
 }

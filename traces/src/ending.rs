@@ -31,6 +31,7 @@ impl Status {
 
 /// How the whole run ended, whatever part of it a trace keeps.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Ending {
     /// Why it stopped.
     pub status: Status,

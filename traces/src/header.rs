@@ -39,6 +39,7 @@ impl Header {
 
 /// The machine that a trace was taken on.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct MachineInfo {
     /// Its name.
     pub name: String,
@@ -69,6 +70,7 @@ impl GateKind {
 
 /// The gates of one kind in one unit, whose toggles are counted together.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ToggleMeter {
     /// The unit.
     pub unit: String,
@@ -90,6 +92,7 @@ impl ToggleMeter {
 
 /// The erasing gates of one cost in one unit, whose clockings are counted together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ErasureMeter {
     /// The unit.
     pub unit: String,
@@ -108,6 +111,7 @@ impl ErasureMeter {
 
 /// How many levels of gates a signal passes in one cycle.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Depth {
     /// The levels of the whole cycle, which set the ramp time.
     pub levels: u32,

@@ -56,6 +56,6 @@ pub use report::{FinishedReport, Report};
 pub use saif::{LineActivity, Saif};
 pub use sink::Sink;
 pub use source::{Procedure, SourceFile, SourceInstruction, SourceMap};
-pub use store::{Format, PendingFile, Rows, Selection, Sum, TraceReader, TraceWriter};
+pub use store::{PendingFile, Rows, Selection, Sum, TraceReader, TraceWriter};
 pub use totals::Totals;
 pub use wave::{Probes, Signal, WaveWriter};

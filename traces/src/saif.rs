@@ -5,6 +5,7 @@ use std::fmt;
 
 /// What one line did.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LineActivity {
     /// The line's name.
     pub name: String,
@@ -23,6 +24,7 @@ impl LineActivity {
 
 /// The activity of every line of a design, which `Display` writes as a backward SAIF 2.0 file.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Saif {
     /// The design's name.
     pub design: String,

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// A program's sources, and where each instruction came from.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct SourceMap {
     /// The sources, the main file first.
     pub files: Vec<SourceFile>,
@@ -38,6 +39,7 @@ pub struct SourceFile {
 
 /// One instruction of the program.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct SourceInstruction {
     /// Its address.
     pub address: u32,

@@ -8,6 +8,7 @@ use crate::{Batch, Header, Sink, TraceError};
 
 /// The counts of some cycles, added up. As a [`Sink`] it adds up a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Totals {
     /// The number of cycles.
     pub cycles: u64,

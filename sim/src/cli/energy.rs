@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use adiabat::{Diagnostic, InputError, Simulation, text};
 use adiabat_traces::quantity::si;
 use adiabat_traces::{
-    Band, CurvePoint, EnergyCurve, Format, Header, Status, Totals, TraceReader, frequency_plot,
+    Band, CurvePoint, EnergyCurve, Header, Status, Totals, TraceReader, frequency_plot,
 };
 use serde::Serialize;
 
@@ -150,7 +150,7 @@ impl Args {
     /// The counts of the file that `self.program` names.
     fn measure(&self) -> Result<Run> {
         let file = &self.program.file;
-        let mut run = if Format::of(file).is_ok() { self.read(file)? } else { self.simulate()? };
+        let mut run = if TraceReader::handles(file) { self.read(file)? } else { self.simulate()? };
         run.header.operating_point = self.energy.apply(run.header.operating_point)?;
         if run.status.is_partial() {
             let (status, cycles) = (run.status.name(), run.totals.cycles);
@@ -224,7 +224,7 @@ impl Sweep<'_> {
         heading.extend(self.versus.as_ref().map(|_| "other sum"));
         heading.push("");
         let mut table = Table::new(0, &heading);
-        for (row, CurvePoint { frequency_hertz, energy }) in self.rows.iter().enumerate() {
+        for (row, CurvePoint { frequency_hertz, energy, .. }) in self.rows.iter().enumerate() {
             let own = [
                 energy.switching_joules,
                 energy.leakage_joules,

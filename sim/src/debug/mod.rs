@@ -55,11 +55,13 @@ impl<'a> Debugger<'a> {
     /// A debugger before the first cycle. `loaded` must have been loaded for the CPU's machine.
     pub fn new(cpu: &'a Cpu, loaded: &'a Loaded, input: Vec<u64>) -> Self {
         let (toggles, erasures) = (cpu.meters().toggles().len(), cpu.meters().erasures().len());
+        let mut totals = Totals::default();
+        (totals.toggles, totals.erasures) = (vec![0; toggles], vec![0; erasures]);
         Self {
             loaded,
             processor: Processor::new(cpu, &loaded.program, input.clone()),
             input,
-            totals: Totals { cycles: 0, toggles: vec![0; toggles], erasures: vec![0; erasures] },
+            totals,
             is_changed: false,
             points: BTreeMap::new(),
             points_made: 0,

@@ -19,6 +19,7 @@ pub struct EnergyCurve<'a> {
 
 /// What a run costs at one frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct CurvePoint {
     /// The clock.
     pub frequency_hertz: f64,

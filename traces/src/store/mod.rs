@@ -24,8 +24,7 @@ use crate::TraceError;
 
 /// A file format for traces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
+enum Format {
     /// A plain table, with its description beside it in `NAME.csv.json`.
     Csv,
     /// One RON document with a row on each line.
@@ -36,7 +35,7 @@ pub enum Format {
 
 impl Format {
     /// The format that the extension of `path` names, in either case.
-    pub fn of(path: &Path) -> Result<Self, TraceError> {
+    fn of(path: &Path) -> Result<Self, TraceError> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str() {
             Some("csv") => Ok(Self::Csv),

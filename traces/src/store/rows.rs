@@ -7,6 +7,7 @@ use crate::{Batch, Totals};
 
 /// Which cycles a file keeps, and how many go into a row.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Selection {
     /// The cycles to keep.
     pub window: Range<u64>,

@@ -69,7 +69,7 @@ impl TraceArgs {
             return Err(InputError::new(message).into());
         }
         let (window, cycles_per_row) = (self.window.cycles(), self.sum.unwrap_or(NonZeroU64::MIN));
-        let selection = Selection { window: window.clone(), cycles_per_row };
+        let selection = Selection::new(window.clone(), cycles_per_row);
         let views = self.views.open(&self.trace, &selection, subject)?;
         let mut traces = Traces { window, tables: Vec::new(), activities: Vec::new(), views };
         for path in &self.trace {

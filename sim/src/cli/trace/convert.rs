@@ -29,8 +29,7 @@ impl Args {
         expect_extension(&self.output, "a trace", &["parquet", "csv", "ron", "vcd", "fst"])?;
         let mut reader = self.trace.open()?;
         let stored = NonZeroU64::try_from(reader.cycles_per_row())?;
-        let selection =
-            Selection { cycles_per_row: self.sum.unwrap_or(stored), ..Default::default() };
+        let selection = Selection::new(0..u64::MAX, self.sum.unwrap_or(stored));
         if WaveWriter::handles(&self.output) {
             let header = reader.header().clone();
             let mut writer = WaveWriter::create(&self.output, &header, selection, None)?;

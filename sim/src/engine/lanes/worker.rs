@@ -3,7 +3,7 @@
 use adiabat_circuits::sliced::{Block, Counts, Evaluator, LANES, Slice};
 use adiabat_circuits::{Line, Lines};
 use adiabat_isa::State;
-use adiabat_traces::{Batch, Slot, Totals};
+use adiabat_traces::{Batch, Slot};
 
 use super::job::{Job, PORT_DELAY, PortUse, WARM_UP};
 use crate::Cpu;
@@ -84,8 +84,8 @@ impl<'a> Worker<'a> {
         toggles.iter_mut().chain(erasures).for_each(|column| column.resize(cycles, 0));
         let mut sums: Vec<u64> = vec![0; job.batch.toggles.len() + job.batch.erasures.len()];
         job.proof = self.prove(&mut job, &mut sums);
-        let erasures = sums.split_off(job.batch.toggles.len());
-        job.totals = Totals { cycles: cycles as u64, toggles: sums, erasures };
+        job.totals.erasures = sums.split_off(job.batch.toggles.len());
+        (job.totals.cycles, job.totals.toggles) = (cycles as u64, sums);
         job
     }
 
