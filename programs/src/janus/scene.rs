@@ -11,85 +11,22 @@ use adiabat_isa::{
 
 use super::backend::{Home, Reg};
 use super::layout::Layout;
+use super::scopes::{Named, Scopes, Site, Sum};
 use super::syntax::Type;
 use super::value::Value;
 
 /// The most numbers in one value.
 const MAX_NUMBERS: u64 = 1 << 20;
 
-/// A variable, whose registers are given as `R`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Named<R> {
-    pub name: String,
-    pub ty: Type,
-    pub site: Site<R>,
-    /// The variable that was declared before it and is still in scope.
-    pub outer: Option<usize>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Site<R> {
-    Constant(u64),
-    Held(R),
-    /// In memory. Each level has its size, and the logarithm of the distance between neighbours.
-    Stored {
-        start: Sum<R>,
-        levels: Vec<[Sum<R>; 2]>,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Sum<R> {
-    pub constant: u64,
-    pub terms: Vec<R>,
-}
-
-/// An address between two statements.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Pause {
-    /// The innermost variable in scope.
-    pub scope: Option<usize>,
-    /// Takes back the work that was done early, and does it again.
-    pub undo: Vec<Instruction>,
-    pub redo: Vec<Instruction>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Scopes {
-    names: Vec<Named<Home>>,
-    pub pauses: BTreeMap<u64, Pause>,
-}
-
-impl Scopes {
-    /// Adds a routine's variables, and gives the position of the first.
-    pub fn add_names(&mut self, names: &[Named<Reg>], home: impl Fn(Reg) -> Home) -> usize {
-        let first = self.names.len();
-        let sum = |sum: &Sum<Reg>| Sum {
-            constant: sum.constant,
-            terms: sum.terms.iter().map(|&term| home(term)).collect(),
-        };
-        self.names.extend(names.iter().map(|Named { name, ty, site, outer }| {
-            let site = match site {
-                Site::Constant(bits) => Site::Constant(*bits),
-                Site::Held(register) => Site::Held(home(*register)),
-                Site::Stored { start, levels } => {
-                    let levels = levels.iter().map(|level| level.each_ref().map(sum)).collect();
-                    Site::Stored { start: sum(start), levels }
-                }
-            };
-            Named { name: name.clone(), ty: *ty, site, outer: outer.map(|at| first + at) }
-        }));
-        first
-    }
-}
-
 /// Why a variable cannot be read or changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
+#[doc(hidden)]
 pub struct SceneError(String);
 
 /// The variables that one point of a run can see.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Scene<'a> {
     layout: &'a Layout,
     machine: &'a Architecture,
@@ -109,16 +46,19 @@ enum Word {
 
 impl Layout {
     /// Whether the instruction at `address` follows the start or the end of a statement.
+    #[doc(hidden)]
     pub fn is_between_statements(&self, address: u64) -> bool {
         self.scopes.pauses.contains_key(&address)
     }
 
     /// Whether any procedure has a variable of this name.
+    #[doc(hidden)]
     pub fn has_variable(&self, name: &str) -> bool {
         self.scopes.names.iter().any(|named| named.name == name)
     }
 
     /// The variables in scope, if `state` is between two statements.
+    #[doc(hidden)]
     pub fn scene<'a>(
         &'a self,
         machine: &'a Architecture,
@@ -141,6 +81,7 @@ impl Layout {
     }
 
     /// Main's variables before the run has begun or after it has finished, when all are in memory.
+    #[doc(hidden)]
     pub fn scene_at_rest<'a>(
         &'a self,
         machine: &'a Architecture,
@@ -209,8 +150,8 @@ impl Scene<'_> {
         if instructions.is_empty() {
             return;
         }
-        let cells = instructions.iter().copied().map(Cell::Code).collect();
-        let program = Program { cells, ..Program::default() };
+        let cells = instructions.iter().copied().map(Cell::Code);
+        let program = Program::new(cells);
         let start = State { registers: self.registers.clone(), ..State::at_entry(self.machine, 0) };
         let mut interpreter = Interpreter::resume(self.machine, &program, &start);
         interpreter.run(&mut self.memory, instructions.len() as u64);

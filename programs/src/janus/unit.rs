@@ -13,7 +13,7 @@ const MAX_SOURCE_BYTES: usize = 1 << 23;
 const MAX_FILES: usize = 256;
 
 /// The name of the built-in routines' source. Their own names start with a dot.
-pub const RUNTIME_FILE: &str = "<runtime>";
+const RUNTIME_FILE: &str = "<runtime>";
 
 pub struct Unit {
     pub word: Word,

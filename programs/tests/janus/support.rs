@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use adiabat_isa::{
-    Architecture, Devices, Encoding, FaultKind, Group, Interpreter, Ports, SourceFile, Stop,
-};
+use adiabat_isa::{Architecture, Devices, Encoding, Group, Interpreter, SourceFile, Stop};
 use adiabat_programs::janus::{self, Compiled, Diagnostic, Garbage, Gauge, Options, Value};
 
 pub fn machine(word: u32, registers: usize) -> Architecture {
@@ -44,36 +42,16 @@ impl Run {
 /// The line of a fault, and its message.
 pub type Fault = (u32, String);
 
-struct Gauged(Devices, Gauge);
-
-impl Ports for Gauged {
-    fn exchange(&mut self, address: u64, value: u64) -> Result<u64, FaultKind> {
-        self.1.exchange(address, value);
-        self.0.exchange(address, value)
-    }
-
-    fn read(&mut self, backward: bool) -> Result<u64, FaultKind> {
-        self.0.read(backward)
-    }
-
-    fn show(&mut self, value: u64) {
-        self.0.show(value);
-    }
-
-    fn emit(&mut self, value: u64) {
-        self.0.emit(value);
-    }
-}
-
 /// Runs to the end or to a fault that the compiler foresaw. Anything else fails the test.
 #[track_caller]
 pub fn execute(compiled: &Compiled, machine: &Architecture) -> Result<Run, Fault> {
     let Compiled { program, layout, .. } = compiled;
     program.instructions().for_each(|(_, instruction)| machine.check(instruction).unwrap());
-    let mut ports = Gauged(Devices::new(machine, program, Vec::new()), layout.gauge());
+    let (mut devices, mut gauge) = (Devices::new(machine, program, Vec::new()), layout.gauge());
     let mut interpreter = Interpreter::new(machine, program);
-    let (stop, state) = (interpreter.run(&mut ports, 100_000_000), interpreter.state());
-    let Gauged(devices, gauge) = ports;
+    let stop = interpreter
+        .run(&mut devices.watched(|it| gauge.exchange(it.address, it.stored)), 100_000_000);
+    let state = interpreter.state();
     match (stop, program.fault_messages.get(&state.pc)) {
         (Stop::Finished, _) => Ok(Run {
             variables: layout.variables(&devices.memory),

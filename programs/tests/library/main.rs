@@ -11,9 +11,7 @@ mod trees;
 
 use std::collections::BTreeMap;
 
-use adiabat_isa::{
-    Architecture, Devices, FaultKind, Interpreter, Memory, Ports, SourceFile, Stop, Word,
-};
+use adiabat_isa::{Architecture, Devices, Interpreter, Memory, SourceFile, Stop, Word};
 use adiabat_programs::Example;
 use adiabat_programs::janus::{self, Garbage, Gauge, Layout, Options, Value};
 use fastrand::Rng;
@@ -77,11 +75,14 @@ impl Case {
         let compiled = janus::compile(&self.source, &machine, &self.options, &mut loader);
         let compiled = compiled.unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(compiled.warnings, []);
-        let devices = Devices::new(&machine, &compiled.program, Vec::new());
-        let mut ports = Gauged(devices, compiled.layout.gauge());
+        let mut devices = Devices::new(&machine, &compiled.program, Vec::new());
+        let mut gauge = compiled.layout.gauge();
         let mut interpreter = Interpreter::new(&machine, &compiled.program);
-        let stop = interpreter.run(&mut ports, MAX_INSTRUCTIONS);
-        let (state, Gauged(Devices { memory, .. }, gauge)) = (interpreter.state(), ports);
+        let stop = interpreter.run(
+            &mut devices.watched(|it| gauge.exchange(it.address, it.stored)),
+            MAX_INSTRUCTIONS,
+        );
+        let (state, memory) = (interpreter.state(), devices.memory);
         if stop != Stop::Finished {
             let place = compiled.program.place(state.pc).map(|(file, line)| (&file.name, line));
             return Err(format!("{stop:?} at {place:?}"));
@@ -142,27 +143,6 @@ impl Ran {
 
     fn word_at(&self, address: i64) -> i64 {
         self.layout.heap_word(&self.memory, address as u64)
-    }
-}
-
-struct Gauged(Devices, Gauge);
-
-impl Ports for Gauged {
-    fn exchange(&mut self, address: u64, stored: u64) -> Result<u64, FaultKind> {
-        self.1.exchange(address, stored);
-        self.0.exchange(address, stored)
-    }
-
-    fn read(&mut self, backward: bool) -> Result<u64, FaultKind> {
-        self.0.read(backward)
-    }
-
-    fn show(&mut self, value: u64) {
-        self.0.show(value);
-    }
-
-    fn emit(&mut self, value: u64) {
-        self.0.emit(value);
     }
 }
 

@@ -9,7 +9,7 @@ use super::expand::{ENTRY, Expander};
 use super::peephole::simplify;
 use super::{Boundary, Line, Operation, Routine, Step};
 use crate::janus::memory_map::Needs;
-use crate::janus::scene::{Pause, Scopes};
+use crate::janus::scopes::{Pause, Scopes};
 
 /// The code of the routines that main reaches, and the memory that their calls need.
 ///

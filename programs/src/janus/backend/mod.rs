@@ -15,7 +15,7 @@ use adiabat_isa::Op;
 pub use allocate::Home;
 pub use link::link;
 
-use super::scene::Named;
+use super::scopes::Named;
 use super::syntax::Span;
 
 /// The fewest registers that a machine can have.

@@ -7,7 +7,7 @@ use crate::janus::arithmetic::{Number, evaluate};
 use crate::janus::backend::Reg;
 use crate::janus::effects::Effects;
 use crate::janus::memory_map::Region;
-use crate::janus::scene::{Named, Site, Sum};
+use crate::janus::scopes::{Named, Site, Sum};
 use crate::janus::syntax::{Expr, ExprKind, Name, Query, Span, Type};
 
 /// Cells of different classes never coincide. This class is the heap's in every routine.

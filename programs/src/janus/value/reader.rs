@@ -1,125 +1,41 @@
-//! The values of main's variables, going in and coming out.
+//! Values from text.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::str::FromStr;
 
-use serde::Serialize;
+use super::{Value, ValueError};
 
 /// The deepest nesting of lists.
 const MAX_DEPTH: usize = 32;
 /// The most numbers and lists in one text.
 const MAX_ITEMS: usize = 1 << 24;
 
-/// A number, an array in row order, or a stack with its top first.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(untagged)]
-pub enum Value {
-    /// A scalar.
-    Number(i128),
-    /// An array or a stack.
-    List(Vec<Value>),
+pub fn value(text: &str) -> Result<Value, ValueError> {
+    let mut reader = Reader { text, at: 0, items: 0 };
+    let value = reader.sequence()?;
+    reader.finish(value)
 }
 
-/// Why text is not a value.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-#[non_exhaustive]
-pub struct ValueError {
-    /// The line, from 1.
-    pub line: u32,
-    /// The first character at fault, from 1.
-    pub column: u32,
-    /// What is wrong.
-    pub message: String,
-}
-
-impl Value {
-    /// Every number, in row order.
-    pub fn numbers(&self) -> Vec<i128> {
-        match self {
-            Self::Number(number) => vec![*number],
-            Self::List(items) => items.iter().flat_map(Self::numbers).collect(),
+pub fn named_values(text: &str) -> Result<BTreeMap<String, Value>, ValueError> {
+    let mut reader = Reader { text, at: 0, items: 0 };
+    let mut values = BTreeMap::new();
+    if reader.peek().is_none() {
+        return Err(reader.expected(reader.at, "a JSON object or lines of NAME = VALUE"));
+    }
+    let is_object = reader.eat(&['{']);
+    while !(if is_object { reader.eat(&['}']) } else { reader.peek().is_none() }) {
+        let quoted = reader.eat(&['"']);
+        let (start, name) = (reader.at, reader.word());
+        if !name.starts_with(char::is_alphabetic) || quoted && !reader.eat(&['"']) {
+            return Err(reader.expected(start, "a variable's name"));
+        }
+        if !reader.eat(&['=', ':']) {
+            return Err(reader.expected(reader.at, "`=` or `:`"));
+        }
+        if values.insert(name.to_owned(), reader.sequence()?).is_some() {
+            return Err(reader.error(start, format!("`{name}` is given twice")));
         }
     }
-
-    /// Reads a JSON object, or lines of `NAME = VALUE`. `# ` and `//` start comments.
-    ///
-    /// ```
-    /// use adiabat_programs::janus::Value;
-    ///
-    /// let values = Value::parse_named("n = 2\na = 5, -1").unwrap();
-    /// assert_eq!(values, Value::parse_named(r#"{"n": 2, "a": [5, -1]}"#).unwrap());
-    /// ```
-    pub fn parse_named(text: &str) -> Result<BTreeMap<String, Self>, ValueError> {
-        let mut reader = Reader { text, at: 0, items: 0 };
-        let mut values = BTreeMap::new();
-        if reader.peek().is_none() {
-            return Err(reader.expected(reader.at, "a JSON object or lines of NAME = VALUE"));
-        }
-        let is_object = reader.eat(&['{']);
-        while !(if is_object { reader.eat(&['}']) } else { reader.peek().is_none() }) {
-            let quoted = reader.eat(&['"']);
-            let (start, name) = (reader.at, reader.word());
-            if !name.starts_with(char::is_alphabetic) || quoted && !reader.eat(&['"']) {
-                return Err(reader.expected(start, "a variable's name"));
-            }
-            if !reader.eat(&['=', ':']) {
-                return Err(reader.expected(reader.at, "`=` or `:`"));
-            }
-            if values.insert(name.to_owned(), reader.sequence()?).is_some() {
-                return Err(reader.error(start, format!("`{name}` is given twice")));
-            }
-        }
-        reader.finish(values)
-    }
-
-    /// Checks that all rows are alike, and gives the length at each level.
-    pub(crate) fn shape(&self) -> Option<Vec<usize>> {
-        let Self::List(items) = self else { return Some(Vec::new()) };
-        let mut shapes = items.iter().map(Self::shape);
-        let row = shapes.next().unwrap_or(Some(Vec::new()))?;
-        shapes.all(|shape| shape.as_ref() == Some(&row)).then(|| [vec![items.len()], row].concat())
-    }
-}
-
-/// Reads a number, numbers with commas or blanks between, or lists in brackets or braces.
-impl FromStr for Value {
-    type Err = ValueError;
-
-    fn from_str(text: &str) -> Result<Self, ValueError> {
-        let mut reader = Reader { text, at: 0, items: 0 };
-        let value = reader.sequence()?;
-        reader.finish(value)
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Number(number) => write!(f, "{number}"),
-            Self::List(items) => {
-                write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
-            }
-        }
-    }
-}
-
-macro_rules! from_integers {
-    ($($integer:ty),*) => {$(
-        impl From<$integer> for Value {
-            fn from(number: $integer) -> Self {
-                Self::Number(number as i128)
-            }
-        }
-    )*};
-}
-from_integers!(i32, i64, i128, u32, u64, usize);
-
-impl<T: Into<Value>> From<Vec<T>> for Value {
-    fn from(items: Vec<T>) -> Self {
-        Self::List(items.into_iter().map(T::into).collect())
-    }
+    reader.finish(values)
 }
 
 struct Reader<'a> {
