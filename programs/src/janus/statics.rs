@@ -11,6 +11,8 @@ use super::value::Value;
 /// The most words that main's variables may take, at any word size.
 const MAX_WORDS: u64 = 1 << 24;
 
+const ONE_LIST: &str = ": give its numbers in one line, in one column, or in one pair of [ ]";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Static {
     pub name: String,
@@ -133,9 +135,10 @@ impl Reader<'_> {
 
     fn sizes(&self, declaration: &Declaration, given: Option<&Value>) -> Result<Vec<u64>> {
         let Declaration { name, span, sizes, value, .. } = declaration;
+        let hint = if sizes.len() < 2 { ONE_LIST } else { "" };
         let shape = match given.map(Value::shape) {
             Some(None) => {
-                return span.error(format!("the rows given for `{name}` differ in length"));
+                return span.error(format!("the rows given for `{name}` differ in length{hint}"));
             }
             Some(Some(shape)) if shape.is_empty() => Some(vec![1]),
             shape => shape.flatten(),
@@ -180,8 +183,9 @@ impl Reader<'_> {
         let rows_match =
             shape.iter().map(|&n| n as u64).skip(1).eq(variable.sizes.iter().copied().skip(1));
         if shape.len() > 1 && !rows_match {
+            let hint = if variable.sizes.len() < 2 { ONE_LIST } else { "" };
             return span.error(format!(
-                "`{name}` has the sizes {:?}, but the value given has {shape:?}",
+                "`{name}` has the sizes {:?}, but the value given has {shape:?}{hint}",
                 variable.sizes
             ));
         }

@@ -62,6 +62,8 @@ impl Value {
 }
 
 /// Reads a number, numbers with commas or blanks between, or lists in brackets or braces.
+///
+/// Without brackets, several lines of several numbers are the rows of a matrix.
 impl FromStr for Value {
     type Err = ValueError;
 
