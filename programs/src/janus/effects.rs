@@ -1,8 +1,9 @@
 //! What a block may change, and whether it erases, through its calls too.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::syntax::{Assignment, Expr, Name, Span, Statement, StatementKind as Kind};
+use super::syntax::{Assignment, Block, Expr, Name, Span, Statement, StatementKind as Kind};
 use super::unit::Unit;
 
 /// The effects of a block, each with the first statement that has it.
@@ -18,31 +19,40 @@ pub struct Effects {
 pub struct Analysis<'a> {
     unit: &'a Unit,
     procedures: Vec<Effects>,
+    /// Blocks that hold others, by address, so that deep nesting is read once and not at every
+    /// level. Keeping a block keeps its address its own. `None` until `procedures` is final.
+    nested: Option<RefCell<HashMap<*const Statement, (Block, Effects)>>>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(unit: &'a Unit) -> Self {
         let count = unit.procedures.len();
-        let mut callers: Vec<Vec<usize>> = vec![Vec::new(); count];
+        let (mut callers, mut callees) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         for (caller, procedure) in unit.procedures.iter().enumerate() {
-            each_callee(unit, &procedure.body, &mut |callee| callers[callee].push(caller));
+            each_callee(unit, &procedure.body, &mut |callee| {
+                callers[callee].push(caller);
+                callees[caller].push(callee);
+            });
         }
-        let mut analysis = Self { unit, procedures: vec![Effects::default(); count] };
+        let (order, mut ranks) = (callees_first(&callees), vec![0; count]);
+        order.iter().enumerate().for_each(|(rank, &at)| ranks[at] = rank);
+        let mut analysis = Self { unit, procedures: vec![Effects::default(); count], nested: None };
         let mut stale: BTreeSet<usize> = (0..count).collect();
         let mut cursor = 0;
-        // Going round in order keeps a procedure with many callees from being read once for each.
-        while let Some(&at) = stale.range(cursor..).next().or(stale.first()) {
-            stale.remove(&at);
-            cursor = at + 1;
+        // Going round with callees first reads each procedure once, unless there is recursion.
+        while let Some(&rank) = stale.range(cursor..).next().or(stale.first()) {
+            stale.remove(&rank);
+            cursor = rank + 1;
+            let at = order[rank];
             let new = analysis.of(&unit.procedures[at].body);
             let old = &analysis.procedures[at];
             if new.writes.len() != old.writes.len() || new.erases.is_some() != old.erases.is_some()
             {
-                stale.extend(&callers[at]);
+                stale.extend(callers[at].iter().map(|&caller| ranks[caller]));
                 analysis.procedures[at] = new;
             }
         }
-        analysis
+        Self { nested: Some(RefCell::default()), ..analysis }
     }
 
     pub fn of_procedure(&self, procedure: usize) -> &Effects {
@@ -52,6 +62,19 @@ impl<'a> Analysis<'a> {
     pub fn of(&self, block: &[Statement]) -> Effects {
         let mut effects = Effects::default();
         block.iter().for_each(|statement| self.add(statement, &mut effects));
+        effects
+    }
+
+    fn of_nested(&self, block: &Block) -> Effects {
+        let holds_others = || block.iter().any(|statement| !statement.kind.blocks().is_empty());
+        let Some(nested) = self.nested.as_ref().filter(|_| holds_others()) else {
+            return self.of(block);
+        };
+        if let Some((_, effects)) = nested.borrow().get(&block.as_ptr()) {
+            return effects.clone();
+        }
+        let effects = self.of(block);
+        nested.borrow_mut().insert(block.as_ptr(), (block.clone(), effects.clone()));
         effects
     }
 
@@ -97,7 +120,7 @@ impl<'a> Analysis<'a> {
         }
         effects.erases = effects.erases.or(erases.then_some(*span));
         for block in kind.blocks() {
-            let mut inner = self.of(block);
+            let mut inner = self.of_nested(block);
             if let Some(own) = declared(kind) {
                 inner.writes.remove(&Some(own.clone()));
             }
@@ -134,4 +157,17 @@ fn each_callee(unit: &Unit, block: &[Statement], visit: &mut impl FnMut(usize)) 
         }
         kind.blocks().into_iter().for_each(|inner| each_callee(unit, inner, visit));
     }
+}
+
+/// Every procedure, each after those that it calls except along a cycle.
+fn callees_first(callees: &[Vec<usize>]) -> Vec<usize> {
+    fn visit(at: usize, callees: &[Vec<usize>], seen: &mut [bool], order: &mut Vec<usize>) {
+        if !std::mem::replace(&mut seen[at], true) {
+            callees[at].iter().for_each(|&callee| visit(callee, callees, seen, order));
+            order.push(at);
+        }
+    }
+    let (mut seen, mut order) = (vec![false; callees.len()], Vec::new());
+    (0..callees.len()).for_each(|at| visit(at, callees, &mut seen, &mut order));
+    order
 }

@@ -177,6 +177,22 @@ fn nesting_is_compiled_up_to_its_limit_and_refused_beyond() {
     assert_refused(&ending_in(&doubling), "expands to more than");
 }
 
+#[test]
+fn one_statement_cannot_pass_the_limit_on_instructions() {
+    let text = format!("print(\"{}\")", "abcde".repeat(1 << 20));
+    assert_refused(&ending_in(&text), "expands to more than");
+}
+
+#[test]
+fn effects_pass_up_a_long_chain_of_calls_that_main_also_makes() {
+    const LINKS: usize = 10_000;
+    let chain = (0..LINKS).map(|at| format!("procedure f{at}(int n) call f{}(n) ", at + 1));
+    let calls = (0..LINKS).map(|at| format!("call f{at}(y) "));
+    let (chain, calls) = (String::from_iter(chain), String::from_iter(calls));
+    let body = format!("uncall f0(x) {calls} {chain} procedure f{LINKS}(int n) n := 0");
+    assert_refused(&ending_in(&body), "`f0` cannot be uncalled");
+}
+
 const FRAGMENTS: &str = "x y p a b k s a[x] a[0] p.key p.[y] 0 1 -1 33 nil size(a) top(s) += -= ^= <=> := &= |= _ ( ) , \
     + * / ** << >> && || ? : = < { } [ ] ; if then else fi from loop until local delocal int stack call uncall bump( \
     clear( pair( push( pop( new( delete( show( log unroll for to while protected erase scratch goto comefrom assert é \"";

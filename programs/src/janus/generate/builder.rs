@@ -93,8 +93,11 @@ impl<'g, 'a> Builder<'g, 'a> {
         self.pairs
     }
 
+    /// Once compiling has failed, no more is kept: one statement alone can pass the limit.
     pub fn push(&mut self, step: Step) {
-        self.shared.work += 1;
+        if !self.shared.proceed(self.span) {
+            return;
+        }
         let Self { span, loops, check_depth: checks, .. } = *self;
         let boundary = self.boundary.take();
         self.lines.push(Line { step, span, loops, checks, failure: None, boundary });
@@ -147,7 +150,9 @@ impl<'g, 'a> Builder<'g, 'a> {
                 }
                 hold @ Step::Hold(_) => hold,
             };
-            self.shared.work += 1;
+            if !self.shared.proceed(self.span) {
+                return;
+            }
             self.lines.push(Line { step, boundary: self.boundary.take(), ..line });
         }
     }
@@ -198,7 +203,9 @@ impl<'g, 'a> Builder<'g, 'a> {
     /// Faults unless the register is zero.
     pub fn require_zero(&mut self, register: Reg, failure: &str) {
         self.checking(|this| this.emit(Op::Erase, &[register], 0));
-        self.lines.last_mut().expect("a line was just written").failure = Some(failure.into());
+        if let Some(line) = self.lines.last_mut() {
+            line.failure = Some(failure.into());
+        }
     }
 
     pub fn check_zero(&mut self, register: Reg, failure: &str) {

@@ -104,6 +104,14 @@ pub fn tokens(text: &str, file: u32, any_case: bool) -> Result<Vec<(Token, Span)
     }
 }
 
+/// Whether `any_case` can make a difference to the tokens of `text`.
+pub fn has_capitalised_keyword(text: &str) -> bool {
+    let words = text.split(|character: char| !character.is_ascii_alphanumeric());
+    let mut capitalised = words.filter(|word| word.bytes().any(|byte| byte.is_ascii_uppercase()));
+    // A number may run into a keyword, as in `1Then`.
+    capitalised.any(|word| KEYWORDS.iter().any(|key| word.to_ascii_lowercase().ends_with(key)))
+}
+
 impl<'a> Lexer<'a> {
     fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);

@@ -4,7 +4,7 @@ mod expressions;
 mod lexer;
 mod statements;
 
-use lexer::{Token, tokens};
+use lexer::{Token, has_capitalised_keyword, tokens};
 
 use crate::janus::diagnostic::{Problem, Result};
 use crate::janus::syntax::{
@@ -26,7 +26,10 @@ struct Parser {
 /// PyJanus reads keywords in any case, and Jana takes `Size` for a name. Both are tried.
 pub fn parse_file(text: &str, file: u32, word_bits: u32) -> Result<Vec<Item>> {
     let parse = |any_case| Parser::new(text, file, any_case, word_bits)?.items();
-    parse(true).or_else(|first| parse(false).map_err(|second: Problem| first.max(second)))
+    parse(true).or_else(|first| match has_capitalised_keyword(text) {
+        true => parse(false).map_err(|second: Problem| first.max(second)),
+        false => Err(first),
+    })
 }
 
 /// A lone tuple assignment, written with `=` or `:=`.
