@@ -25,13 +25,14 @@ pub fn inverses(unit: &Unit, names: &[&str]) -> Result<String> {
     };
     let mut chosen: Vec<usize> = names.iter().map(find).collect::<Result<_>>()?;
     if names.is_empty() {
-        let reversible = own().filter(|(at, _)| analysis.of_procedure(*at).erases.is_none());
-        let (main, others): (Vec<_>, Vec<_>) = reversible.partition(|(_, p)| &*p.name == "main");
-        let candidates =
-            [others, main, own().collect()].into_iter().find(|found| !found.is_empty());
-        let candidates =
+        let (main, others): (Vec<usize>, Vec<usize>) =
+            own().map(|(at, _)| at).partition(|&at| &*unit.procedures[at].name == "main");
+        let mut reversible = others.clone();
+        reversible.retain(|&at| analysis.of_procedure(at).erases.is_none());
+        // If none has an inverse, the first says why.
+        let candidates = [reversible, others, main].into_iter().find(|found| !found.is_empty());
+        chosen =
             candidates.ok_or_else(|| Span::START.problem("there is no procedure to invert"))?;
-        chosen = candidates.into_iter().map(|(at, _)| at).collect();
     }
     let text = |at: usize| {
         let Procedure { name, span, parameters, body, outputs_heap } = &unit.procedures[at];

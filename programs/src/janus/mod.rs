@@ -119,6 +119,8 @@ pub fn compile(
 
 /// The source of the inverses of the named procedures, or with no name of all that have one.
 ///
+/// Main is inverted only if it is named, or is the only procedure.
+///
 /// ```
 /// use adiabat_isa::SourceFile;
 /// use adiabat_programs::janus;

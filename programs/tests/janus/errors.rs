@@ -21,6 +21,9 @@ fn ending_in(body: &str) -> String {
 fn what_cannot_be_compiled_says_why() {
     for (body, complaint) in [
         ("x = 1", "overwrite with `:=`"),
+        ("x++", "update with `+=`"),
+        ("x *= 2", "update with `+=`"),
+        ("bump(x)", "starts with `call`"),
         ("x += 1 @", "unexpected character '@'"),
         ("x += “1”", "U+201C"),
         ("x += 5000000000", "use --word 64"),

@@ -205,6 +205,17 @@ fn the_printed_inverse_undoes_every_construct_that_has_one() {
 }
 
 #[test]
+fn main_is_inverted_only_by_name_or_alone_and_keeps_its_marks() {
+    let invert = |text: &str, names| janus::invert(&source(text), names, &mut janus::no_includes);
+    let main = "procedure main() input int x  output int y  output heap  y += x";
+    let inverse = "procedure main()\n  input int x\n  output int y\n  output heap\n  y -= x\n";
+    let both = format!("procedure clear(int n) n := 0  {main}");
+    assert_eq!(invert(main, &[]).unwrap(), inverse);
+    assert_eq!(invert(&both, &["main"]).unwrap(), inverse);
+    assert!(invert(&both, &[]).unwrap_err().message.contains("`clear` has no inverse"));
+}
+
+#[test]
 fn a_bool_is_a_truth_value() {
     let run = run("procedure main() bool b = true, c  int x  x += !c && b  show(b, c)");
     assert_eq!(

@@ -135,7 +135,14 @@ pub fn print_procedure(procedure: &Procedure) -> String {
     let mut printer = Printer::default();
     if &*procedure.name == "main" {
         printer.line("procedure main()");
-        procedure.parameters.iter().for_each(|variable| printer.line(format!("  {variable}")));
+        for variable in &procedure.parameters {
+            let input = if variable.input { "input " } else { "" };
+            let output = if variable.output { "output " } else { "" };
+            printer.line(format!("  {input}{output}{variable}"));
+        }
+        if procedure.outputs_heap {
+            printer.line("  output heap");
+        }
     } else {
         printer.line(format!("procedure {}({})", procedure.name, commas(&procedure.parameters)));
     }

@@ -128,9 +128,13 @@ impl Parser {
             }
             _ => {
                 self.position -= 1;
-                return self.expected(match self.type_at(0) {
-                    Some(_) => "a statement (after main's first lines, declare with `local`)",
-                    None => "a statement",
+                return self.expected(match (self.type_at(0), self.spelling(1)) {
+                    (Some(_), _) => "a statement (after main's first lines, declare with `local`)",
+                    (_, "(") if is_word => "a statement (a call starts with `call`)",
+                    (_, "+" | "-" | "*" | "/" | "%" | "**" | "<<" | ">>") if is_word => {
+                        "a statement (update with `+=`, `-=` or `^=`, or overwrite with `:=`)"
+                    }
+                    _ => "a statement",
                 });
             }
         })
