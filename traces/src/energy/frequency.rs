@@ -90,7 +90,13 @@ impl<'a> EnergyCurve<'a> {
     /// The frequencies, among those at which both work, where this run costs less than `other`.
     pub fn cheaper_than(&self, other: &Self) -> Vec<Band> {
         let (own, others) = (self.working_range(), other.working_range());
-        let wins = |hertz: f64| self.total(hertz) < other.total(hertz);
+        // Part by part, so that a leakage that both share cannot round a small difference away.
+        let wins = |hertz: f64| {
+            let (ours, theirs) = (self.at(hertz).energy, other.at(hertz).energy);
+            let switching = ours.switching_joules - theirs.switching_joules;
+            let leakage = ours.leakage_joules - theirs.leakage_joules;
+            switching + leakage + (ours.erasure_joules - theirs.erasure_joules) < 0.0
+        };
         let mut bands = Vec::new();
         let mut previous = *own.start();
         if wins(previous) {

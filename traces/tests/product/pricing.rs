@@ -177,3 +177,14 @@ fn a_reversible_version_wins_in_a_band_or_never() {
     let always = Band { from_hertz: None, to_hertz: None };
     assert_eq!(bands(&preset("ideal"), &longer(hopeless)), [always]);
 }
+
+#[test]
+fn one_toggle_fewer_in_as_many_cycles_wins_at_every_clock() {
+    let (header, more) = (header(), counts());
+    let mut fewer = counts();
+    fewer.toggles[0] -= 1;
+    let (fewer, more) = (EnergyCurve::new(&header, &fewer), EnergyCurve::new(&header, &more));
+    assert_eq!(fewer.cheaper_than(&more), [Band { from_hertz: None, to_hertz: None }]);
+    assert_eq!(more.cheaper_than(&fewer), []);
+    assert_eq!(more.cheaper_than(&more), []);
+}
