@@ -29,6 +29,7 @@ mod error;
 mod header;
 mod inspect;
 mod plot;
+#[doc(hidden)]
 pub mod quantity;
 mod record;
 mod report;

@@ -10,6 +10,7 @@ const CYCLES_PER_MARK: u64 = 5;
 ///
 /// Each cycle's figures stand beside the instruction that it executes. About twenty cycles fit a
 /// terminal.
+#[doc(hidden)]
 pub fn pipeline_diagram(header: &Header, batch: &Batch) -> String {
     let (source, prices) = (&header.source, Prices::new(header));
     let instruction = |slot: Slot| source.instruction(slot.address()?);
@@ -60,6 +61,7 @@ pub fn pipeline_diagram(header: &Header, batch: &Batch) -> String {
 }
 
 /// Whether `slot` stalls, runs backward, or takes operands from the slot `ahead` of it.
+#[doc(hidden)]
 pub fn slot_notes(source: &SourceMap, slot: Slot, ahead: Slot) -> String {
     let registers = |slot: Slot| {
         let instruction = slot.address().and_then(|address| source.instruction(address));

@@ -72,7 +72,8 @@ fn read_description(path: &Path) -> Result<About, Flaw> {
         ),
         _ => format!("cannot read its description, {}: {error}", path.display()),
     })?;
-    About::from_json(&json).map_err(|cause| format!("{}: {cause}", path.display()).into())
+    let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&json);
+    About::from_json(json).map_err(|cause| format!("{}: {cause}", path.display()).into())
 }
 
 struct CsvDecoder {

@@ -11,6 +11,7 @@ use crate::TraceError;
 /// A file that is written beside its destination and moved there by [`PendingFile::commit`].
 /// If it is dropped instead, whatever was at the destination stays as it was.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct PendingFile {
     file: File,
     path: PathBuf,

@@ -29,6 +29,7 @@ pub struct TraceReader {
 
 impl TraceReader {
     /// Whether the extension of `path` is `.parquet`, `.csv` or `.ron`, in either case.
+    #[doc(hidden)]
     pub fn handles(path: &Path) -> bool {
         Format::of(path).is_ok()
     }

@@ -62,6 +62,7 @@ pub struct WaveWriter<'a> {
 
 impl<'a> WaveWriter<'a> {
     /// Whether the extension of `path` is `.vcd` or `.fst`, in either case.
+    #[doc(hidden)]
     pub fn handles(path: &Path) -> bool {
         has_extension(path, "vcd") || has_extension(path, "fst")
     }

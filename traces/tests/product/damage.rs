@@ -149,6 +149,9 @@ fn a_csv_trace_names_the_description_that_it_lacks() {
     let folder = tempfile::tempdir().unwrap();
     let (path, description) = (folder.path().join("t.csv"), folder.path().join("t.csv.json"));
     write(&path, &header(), &run(5), Selection::default());
+    let marked = format!("\u{feff}{}", fs::read_to_string(&description).unwrap());
+    fs::write(&description, marked).unwrap();
+    assert!(read(&path).unwrap() == run(5));
     fs::write(&description, "{}").unwrap();
     let message = read(&path).unwrap_err().to_string();
     assert!(message.contains("t.csv.json: its description is damaged"), "{message}");
