@@ -13,6 +13,23 @@ pub struct Effects {
     pub writes: BTreeMap<Option<Name>, Span>,
     /// A step outside any `log` block that cannot be undone without a log.
     pub erases: Option<Span>,
+    /// Whether it may make or delete a block of the heap.
+    pub allocates: bool,
+    /// Whether it may leave the log longer or shorter than it found it.
+    pub moves_log: bool,
+}
+
+impl Effects {
+    /// Effects only grow, so this changes whenever they do.
+    fn extent(&self) -> (usize, [bool; 3]) {
+        (self.writes.len(), [self.erases.is_some(), self.allocates, self.moves_log])
+    }
+
+    /// Takes on what a callee or an inner block does to the allocator and the log.
+    fn inherit(&mut self, inner: &Self) {
+        self.allocates |= inner.allocates;
+        self.moves_log |= inner.moves_log;
+    }
 }
 
 /// The effects of every procedure's body.
@@ -45,9 +62,7 @@ impl<'a> Analysis<'a> {
             cursor = rank + 1;
             let at = order[rank];
             let new = analysis.of(&unit.procedures[at].body);
-            let old = &analysis.procedures[at];
-            if new.writes.len() != old.writes.len() || new.erases.is_some() != old.erases.is_some()
-            {
+            if new.extent() != analysis.procedures[at].extent() {
                 stale.extend(callers[at].iter().map(|&caller| ranks[caller]));
                 analysis.procedures[at] = new;
             }
@@ -62,6 +77,12 @@ impl<'a> Analysis<'a> {
     pub fn of(&self, block: &[Statement]) -> Effects {
         let mut effects = Effects::default();
         block.iter().for_each(|statement| self.add(statement, &mut effects));
+        let opened = block.iter().map(|statement| match statement.kind {
+            Kind::Log(_) => 1,
+            Kind::Unroll { bare: true, .. } => -1,
+            _ => 0,
+        });
+        effects.moves_log |= opened.sum::<i64>() != 0;
         effects
     }
 
@@ -92,12 +113,17 @@ impl<'a> Analysis<'a> {
                 assignment.targets.iter().map(|target| &target.place).collect()
             }
             Kind::New { pointer, .. } => {
-                writes_heap = true;
+                (writes_heap, effects.allocates) = (true, true);
                 vec![pointer]
+            }
+            Kind::Unroll { bare: false, .. } => {
+                effects.moves_log = true;
+                Vec::new()
             }
             Kind::Call { name, arguments, .. } => {
                 let Some(callee) = self.unit.find(name, *span) else { return };
                 let inner = &self.procedures[callee];
+                effects.inherit(inner);
                 (writes_heap, erases) = (inner.writes.contains_key(&None), inner.erases.is_some());
                 let pairs = self.unit.procedures[callee].parameters.iter().zip(arguments);
                 let changed =
@@ -121,6 +147,7 @@ impl<'a> Analysis<'a> {
         effects.erases = effects.erases.or(erases.then_some(*span));
         for block in kind.blocks() {
             let mut inner = self.of_nested(block);
+            effects.inherit(&inner);
             if let Some(own) = declared(kind) {
                 inner.writes.remove(&Some(own.clone()));
             }

@@ -7,3 +7,4 @@ mod language;
 mod quality;
 mod random;
 mod support;
+mod unroll;

@@ -6,10 +6,11 @@ use std::ops::Range;
 use adiabat_isa::{Op, Word};
 
 use super::scope::{HEAP_CLASS, Scope, Variable};
+use super::unroll::Audit;
 use super::{Form, Generator, Mode};
 use crate::janus::backend::{Boundary, Line, Operation, Reg, Routine, Step};
 use crate::janus::diagnostic::Problem;
-use crate::janus::syntax::{Expr, Procedure, Span, Unary};
+use crate::janus::syntax::{Expr, Procedure, Span, Statement, Unary};
 
 pub struct Builder<'g, 'a> {
     pub(super) shared: &'g mut Generator<'a>,
@@ -27,6 +28,8 @@ pub struct Builder<'g, 'a> {
     pub in_selector: bool,
     /// The jumps of which one end has been written.
     pub open_jumps: HashMap<(Reg, u64), u64>,
+    /// The `log` blocks whose `unroll` is checked, by the address of the body that both share.
+    pub audits: HashMap<*const Statement, Audit>,
     pub loops: u8,
     pub registers: u32,
     pub classes: u32,
@@ -54,6 +57,7 @@ impl<'g, 'a> Builder<'g, 'a> {
             guards: Vec::new(),
             in_selector: false,
             open_jumps: HashMap::new(),
+            audits: HashMap::new(),
             loops: 0,
             registers: Reg::FIRST_FREE,
             classes: HEAP_CLASS + 1,

@@ -16,10 +16,12 @@ impl Builder<'_, '_> {
         self.shared.needs.log = true;
         let [first, second] = self.shared.layout.map.logs;
         let mode = Mode { backward: self.mode.backward != unroll, logged: true };
-        self.around(
-            |this| this.emit(Op::Xori, &[Reg::LOG], first.start ^ second.start),
-            |this, ()| this.in_mode(mode, |this| this.block(body)),
-        );
+        self.audited(body, mode.backward, |this| {
+            this.around(
+                |this| this.emit(Op::Xori, &[Reg::LOG], first.start ^ second.start),
+                |this, ()| this.in_mode(mode, |this| this.block(body)),
+            );
+        });
     }
 
     pub fn discard(&mut self, place: &Expr, low: i128, bits: u32) {

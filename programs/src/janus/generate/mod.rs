@@ -19,6 +19,7 @@ mod print;
 mod rewrite;
 mod scope;
 mod statement;
+mod unroll;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -133,8 +134,9 @@ impl<'a> Generator<'a> {
             routines.push(match form.procedure {
                 Some(procedure) => Builder::new(self, procedure).procedure(&form),
                 None => {
-                    let last_built_in = self.unit.procedures.len() - 1;
-                    Builder::new(self, last_built_in).log_routine(form.mode.backward)
+                    let home =
+                        self.unit.find(".log_bits", Span::START).expect("the runtime has it");
+                    Builder::new(self, home).log_routine(form.mode.backward)
                 }
             });
         }

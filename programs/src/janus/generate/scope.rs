@@ -70,7 +70,7 @@ pub struct Variable {
 }
 
 /// Two places can be the same only if these are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Identity {
     Register(Reg),
     Class(u32),

@@ -19,7 +19,7 @@ impl Builder<'_, '_> {
             let rewritten = self.rewrite_jumps(statements);
             return self.block(&rewritten);
         }
-        let backward = self.mode.backward;
+        let (backward, audited) = (self.mode.backward, self.plan_audits(statements));
         let mut each = |statement: &Statement| {
             if self.shared.proceed(statement.span) {
                 self.note_boundary(statement.span);
@@ -31,6 +31,7 @@ impl Builder<'_, '_> {
             true => statements.iter().rev().for_each(&mut each),
             false => statements.iter().for_each(&mut each),
         }
+        self.end_audits(audited);
     }
 
     pub fn statement(&mut self, kind: &Kind) {

@@ -79,6 +79,11 @@ impl Declaration {
         let (sizes, value) = (Vec::new(), None);
         Self { name, span, ty, sizes, value, constant: false, input: false, output: false }
     }
+
+    /// Its sizes and its values.
+    fn expressions(&self) -> impl Iterator<Item = Expr> {
+        self.sizes.iter().flatten().cloned().chain(self.value.iter().flat_map(Initialiser::flat))
+    }
 }
 
 /// A condition, and what it means if it fails where it is asserted. `None`: it cannot fail.
@@ -229,6 +234,42 @@ pub enum StatementKind {
 impl StatementKind {
     pub fn at(self, span: Span) -> Statement {
         Statement { kind: self, span }
+    }
+
+    /// The expressions that a parsed statement holds outside its blocks.
+    pub fn expressions(&self) -> Vec<Expr> {
+        let direct: Vec<&Expr> = match self {
+            Self::Update(a, _, b)
+            | Self::Mask(a, _, b)
+            | Self::Swap(a, b)
+            | Self::Push { value: a, stack: b, .. }
+            | Self::New { pointer: a, words: b, .. }
+            | Self::ProtectedFor { first: a, condition: b, .. } => vec![a, b],
+            Self::Erase(a)
+            | Self::Goto(_, Some(a))
+            | Self::Assert(Test { condition: a, .. })
+            | Self::Branch { condition: a, .. }
+            | Self::While { condition: a, .. } => vec![a],
+            Self::If { entry, exit, .. } | Self::From { entry, exit, .. } => {
+                vec![&entry.condition, &exit.condition]
+            }
+            Self::Iterate(range, _) | Self::SimpleFor(range, _) => {
+                vec![&range.first, &range.step, &range.last]
+            }
+            Self::Call { arguments: list, .. } | Self::Printf(_, list) | Self::Show(list) => {
+                list.iter().collect()
+            }
+            Self::Assign(assignment) => {
+                let places = assignment.targets.iter().map(|target| &target.place);
+                places.chain(&assignment.values).chain(&assignment.promise).collect()
+            }
+            Self::Local { open, close, .. } => {
+                return [open].into_iter().chain(close).flat_map(|end| end.expressions()).collect();
+            }
+            Self::Scratch(open, _) => return open.expressions().collect(),
+            _ => Vec::new(),
+        };
+        direct.into_iter().cloned().collect()
     }
 
     pub fn blocks(&self) -> Vec<&Block> {

@@ -119,6 +119,8 @@ fn erasing_programs_agree_and_unroll_restores_the_state() {
         let (log, call) =
             (format!("log {{ call p3{ARGUMENTS} }} unroll"), format!("call p3{ARGUMENTS}"));
         assert_eq!(case.run(&log, true).as_ref(), Ok(&case.start), "{context}");
+        let audited = format!("log {{ call p3{ARGUMENTS} }} x += 1  x -= 1  unroll");
+        assert_eq!(case.run(&audited, true).as_ref(), Ok(&case.start), "{context}");
         assert_eq!(case.run(&format!("{log} {call}"), false).as_ref(), Ok(expected), "{context}");
     });
 }
