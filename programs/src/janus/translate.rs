@@ -68,7 +68,7 @@ pub fn translate(
             generated.routines,
             machine,
             frames.start + frames.words - planned.frames,
-        );
+        )?;
         linked.stacks += layout.statics.stacks + u64::from(generated.needs.leftovers);
         let needs = planned.union(linked).union(generated.needs);
         if needs == planned {

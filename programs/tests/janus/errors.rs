@@ -184,6 +184,9 @@ fn nesting_is_compiled_up_to_its_limit_and_refused_beyond() {
 fn one_statement_cannot_pass_the_limit_on_instructions() {
     let text = format!("print(\"{}\")", "abcde".repeat(1 << 20));
     assert_refused(&ending_in(&text), "expands to more than");
+    // Every product is kept until the end, and is saved around each later one.
+    let products = (0..17).fold("x".to_owned(), |half, _| format!("({half}*{half})"));
+    assert_refused(&ending_in(&format!("y += {products}")), "once its registers are saved");
 }
 
 #[test]

@@ -7,6 +7,10 @@ use adiabat_isa::{Op, Word};
 
 use super::allocate::{Allocation, Home};
 use super::{Line, Operation, Reg, Routine, Step};
+use crate::janus::diagnostic::Result;
+
+/// The most instructions in a program, with those that save and fetch registers.
+pub const MAX_INSTRUCTIONS: usize = 1 << 23;
 
 /// The number of the branch pair that leads from a routine's end back to its entry.
 const RETURN: u64 = u64::MAX;
@@ -26,7 +30,8 @@ pub struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    pub fn routine(&mut self, routine: &Routine, is_main: bool) {
+    /// Fails as soon as the routine takes more than `room` instructions.
+    pub fn routine(&mut self, routine: &Routine, is_main: bool, room: usize) -> Result<()> {
         self.frame = self.own.slots;
         let span = routine.span;
         let edge = Line {
@@ -61,6 +66,12 @@ impl Expander<'_> {
         let mut boundary = None;
         for (at, line) in routine.lines.iter().enumerate() {
             let first = self.lines.len();
+            if first > room {
+                return line.span.error(format!(
+                    "the program expands to more than {MAX_INSTRUCTIONS} instructions once its \
+                     registers are saved: split long expressions, or use fewer variables at once"
+                ));
+            }
             boundary = line.boundary.clone().or(boundary);
             match &line.step {
                 Step::Do(operation) => self.instruction(line, *operation, Step::Do),
@@ -85,6 +96,7 @@ impl Expander<'_> {
             self.run(&edge, &stow);
             self.push(&edge, back);
         }
+        Ok(())
     }
 
     fn push(&mut self, like: &Line, step: Step) {

@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use adiabat_isa::{Architecture, Cell, Instruction, Op, Origin, Procedure, Program};
 
 use super::allocate::allocate;
-use super::expand::{ENTRY, Expander};
+use super::expand::{ENTRY, Expander, MAX_INSTRUCTIONS};
 use super::peephole::simplify;
 use super::{Boundary, Line, Operation, Routine, Step};
+use crate::janus::diagnostic::Result;
 use crate::janus::memory_map::Needs;
 use crate::janus::scopes::{Pause, Scopes};
 
@@ -18,7 +19,7 @@ pub fn link(
     mut routines: Vec<Routine>,
     machine: &Architecture,
     frame_limit: u64,
-) -> (Program, Needs, Scopes) {
+) -> Result<(Program, Needs, Scopes)> {
     let word = machine.word();
     for routine in &mut routines {
         // Statements meet only once registers are allocated, where a debugger can undo the effect.
@@ -34,7 +35,11 @@ pub fn link(
         let lines = Vec::new();
         let mut expander =
             Expander { allocations: &allocations, own, word, frame_limit, lines, frame: 0 };
-        expander.routine(routine, index == 0);
+        expander.routine(
+            routine,
+            index == 0,
+            MAX_INSTRUCTIONS.saturating_sub(needs.code as usize),
+        )?;
         let lines = simplify(expander.lines, word, true);
         starts[index] = needs.code;
         let outermost = scopes.add_names(&routine.names, |register| own.home(register));
@@ -69,7 +74,7 @@ pub fn link(
         }
         program.labels.insert(label, if start == 0 { 0 } else { start + ENTRY });
     }
-    (program, needs, scopes)
+    Ok((program, needs, scopes))
 }
 
 fn append(program: &mut Program, lines: &[Line], starts: &[u64], machine: &Architecture) {

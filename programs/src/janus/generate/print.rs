@@ -74,6 +74,9 @@ impl Builder<'_, '_> {
     pub fn show(&mut self, places: &[Expr]) {
         self.with_places(places, |this, variables| {
             for (at, (place, variable)) in places.iter().zip(variables).enumerate() {
+                if this.shared.error.is_some() {
+                    return;
+                }
                 let name = match place.root() {
                     Some(root) => format!("{root}{}", "[?]".repeat(place.selectors().len())),
                     None => place.to_string(),
@@ -124,6 +127,9 @@ impl Builder<'_, '_> {
                 }
             }
             for (before, variable) in texts.iter().zip(variables) {
+                if this.shared.error.is_some() {
+                    return;
+                }
                 this.print_text(before);
                 this.print_variable(variable, Style::Printf);
             }
