@@ -17,3 +17,10 @@ debian_packages() {
   "${as_root[@]}" apt-get update -qq
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"
 }
+
+# Prints the path of the command as the tests build it. `cargo build` would give the dependencies
+# other features, and so compile them all again.
+tested_command() {
+  cargo test --quiet -p adiabat --test outside --no-run >&2
+  realpath "${CARGO_TARGET_DIR:-target}/debug/adiabat"
+}

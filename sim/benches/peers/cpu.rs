@@ -5,6 +5,7 @@ use std::path::Path;
 
 use adiabat::{Cpu, Machine};
 use adiabat_isa::Architecture;
+use rayon::prelude::*;
 
 use crate::Result;
 use crate::peer::Export::{Flat, WordWide};
@@ -38,12 +39,14 @@ struct Rival {
 /// Every simulator and export must reach Adiabat's state.
 pub fn check(folder: &Path) -> Result {
     let (cpu, program) = (Cpu::new(&Architecture::bob32())?, Workload::mixed().program()?);
-    for (name, build) in PEERS.into_iter().filter(|(_, (s, _))| *s != Verilator { threads: 2 }) {
+    let check = |&(name, build): &(&str, (Simulator, Export))| -> Result {
         let cycles = if matches!(build.0, Verilator { .. }) { 10_000 } else { 500 };
         Peer::build(folder.join(name), &cpu, build, &program, "-O0")?.check(&program, cycles)?;
         println!("{name} has Adiabat's state after {cycles} cycles");
-    }
-    Ok(())
+        Ok(())
+    };
+    let peers = PEERS.iter().filter(|(_, (simulator, _))| *simulator != Verilator { threads: 2 });
+    Ok(peers.par_bridge().try_for_each(|peer| check(peer).map_err(|error| error.to_string()))?)
 }
 
 pub fn measure(folder: &Path, report: &mut Report) -> Result {

@@ -1,0 +1,20 @@
+//! What options hold: counts, ranges, quantities, and the recipes and formulas of sweeps.
+#![no_main]
+#![allow(dead_code, reason = "these modules are private to the product, which uses the rest")]
+
+#[path = "../../src/sweep/formula.rs"]
+mod formula;
+#[path = "../../src/cli/numbers.rs"]
+mod numbers;
+#[path = "../../src/sweep/recipe.rs"]
+mod recipe;
+
+use adiabat::text;
+
+libfuzzer_sys::fuzz_target!(|given: &str| {
+    let _ = (numbers::whole::<u64>(given), numbers::range(given), numbers::seconds(given));
+    let _ = (numbers::frequency(given), numbers::temperature(given), numbers::percent(given));
+    if let Ok(recipe) = recipe::Recipe::parse(given) {
+        let _ = recipe.make("a", 3, 8, 1);
+    }
+});
