@@ -132,11 +132,18 @@ impl Gate {
 
     /// The gate that undoes this one, or `None` if this one loses information.
     pub fn inverse(&self) -> Option<Self> {
+        self.inverse_by(|table| table.inverse())
+    }
+
+    pub(crate) fn inverse_by(
+        &self,
+        invert: impl FnOnce(&Arc<Table>) -> Option<Arc<Table>>,
+    ) -> Option<Self> {
         let action = match &self.action {
             Action::Flip(_) | Action::Swap(_) => self.action.clone(),
             Action::V(line) => Action::VDagger(*line),
             Action::VDagger(line) => Action::V(*line),
-            Action::Table(table, lines) => Action::Table(table.inverse()?, lines.clone()),
+            Action::Table(table, lines) => Action::Table(invert(table)?, lines.clone()),
         };
         Some(Self { controls: self.controls.clone(), action, unit: self.unit })
     }

@@ -1,9 +1,11 @@
 //! The one netlist type.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use crate::annotations::Annotations;
-use crate::{Direction, Gate, Line, Unit};
+use crate::{Direction, Gate, Line, Table, Unit};
 
 /// What a netlist declares about one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -153,8 +155,14 @@ impl Netlist {
 
     /// The inverse gates in reverse order, on the same lines.
     pub fn inverse(&self) -> Result<Self, NetlistError> {
+        // Gates that share a table share its inverse, which may have thousands of rows.
+        let mut inverses: HashMap<*const Table, Option<Arc<Table>>> = HashMap::new();
+        let mut invert = |table: &Arc<Table>| {
+            inverses.entry(Arc::as_ptr(table)).or_insert_with(|| table.inverse()).clone()
+        };
         let gates = self.gates.iter().enumerate().rev();
-        let gates = gates.map(|(at, gate)| gate.inverse().ok_or(NetlistError::Irreversible(at)));
+        let gates = gates
+            .map(|(at, gate)| gate.inverse_by(&mut invert).ok_or(NetlistError::Irreversible(at)));
         self.with_gates(gates.collect::<Result<_, _>>()?)
     }
 

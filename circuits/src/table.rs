@@ -217,6 +217,18 @@ mod tests {
     }
 
     #[test]
+    fn the_gates_of_an_inverse_share_their_table() {
+        let count =
+            Arc::new(Table::new("count", vec![Some(1), Some(2), Some(3), Some(0)]).unwrap());
+        let mut builder = crate::Builder::new("twice");
+        let lines = builder.bus("x", 2);
+        (0..2).for_each(|_| builder.table(&[], &count, &lines));
+        let inverse = builder.finish().unwrap().inverse().unwrap();
+        let [first, second] = [0, 1].map(|at| inverse.gates()[at].table().unwrap());
+        assert!(Arc::ptr_eq(first, second) && Some(first) == count.inverse().as_ref());
+    }
+
+    #[test]
     fn malformed_tables_are_refused() {
         assert_eq!(Table::new("t", vec![Some(0); 3]), Err(TableError::RowCount(3)));
         assert_eq!(Table::new("t", vec![Some(2); 2]), Err(TableError::OutputTooWide(2)));

@@ -30,7 +30,7 @@ mod program;
 mod table;
 
 pub use architecture::{Architecture, ArchitectureError, Word};
-pub use assembler::{Assembly, AssemblyError, Cause, Problem, assemble};
+pub use assembler::{Assembly, AssemblyError, Problem, assemble};
 pub use console::Console;
 pub use devices::{Devices, Exchange, Ports};
 pub use disassembler::disassemble;

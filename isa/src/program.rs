@@ -53,6 +53,7 @@ pub enum Output {
 
 /// A program for one machine.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Program {
     /// The contents of each address.
     pub cells: Vec<Cell>,

@@ -5,7 +5,8 @@ mod syntax;
 
 use std::collections::HashMap;
 
-pub use problem::{AssemblyError, Cause, Problem};
+use problem::Cause;
+pub use problem::{AssemblyError, Problem};
 pub(crate) use syntax::is_name;
 use syntax::{Token, Value, quoted, tokens};
 
@@ -53,7 +54,7 @@ pub fn assemble(name: &str, text: &str, machine: &Architecture) -> Result<Assemb
     if !errors.is_empty() {
         errors.sort_by_key(|problem| (problem.line, problem.column));
         if let Some(last) = errors.get_mut(MAX_PROBLEMS) {
-            last.cause = Cause::TooManyErrors(MAX_PROBLEMS);
+            last.cause = Cause::TooManyErrors(MAX_PROBLEMS).to_string();
         }
         return Err(AssemblyError { file: name.to_owned(), problems: errors });
     }
@@ -82,7 +83,7 @@ struct Assembler<'a> {
 }
 
 fn problem(token: Token, cause: impl Into<Cause>) -> Problem {
-    Problem { line: token.line, column: token.column, cause: cause.into() }
+    Problem { line: token.line, column: token.column, cause: cause.into().to_string() }
 }
 
 fn keep(problems: &mut Vec<Problem>, problem: Problem) {
@@ -191,12 +192,19 @@ impl<'a> Assembler<'a> {
         self.set_entry();
         self.set_outputs();
         if self.errors.is_empty() && self.program.instructions().next().is_none() {
-            self.errors.push(Problem { line: 1, column: 1, cause: Cause::NoInstructions });
+            self.errors.push(Problem {
+                line: 1,
+                column: 1,
+                cause: Cause::NoInstructions.to_string(),
+            });
         }
         for address in flow::unpaired_branches(&self.program, self.machine.word()) {
             let at = address as usize;
             let (line, column) = (self.program.origins[at].line, self.columns[at]);
-            keep(&mut self.warnings, Problem { line, column, cause: Cause::UnpairedBranch });
+            keep(
+                &mut self.warnings,
+                Problem { line, column, cause: Cause::UnpairedBranch.to_string() },
+            );
         }
     }
 

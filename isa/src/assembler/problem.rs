@@ -11,14 +11,12 @@ pub struct Problem {
     /// The first character at fault, from 1.
     pub column: u32,
     /// What is wrong.
-    pub cause: Cause,
+    pub cause: String,
 }
 
 /// Why a line was refused or warned about.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message says what its variant means")]
-pub enum Cause {
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Cause {
     #[error("unexpected character {0:?} (U+{code:04X}){hint}", code = u32::from(*.0), hint = hint(*.0))]
     StrayCharacter(char),
     #[error("unknown mnemonic `{0}`")]

@@ -1,6 +1,6 @@
 //! What the assembler accepts, refuses and warns about.
 
-use adiabat_isa::{Architecture, Cause, Cell, Output, assemble, disassemble};
+use adiabat_isa::{Architecture, Cell, Output, assemble, disassemble};
 
 use crate::{program, with_word};
 
@@ -109,14 +109,16 @@ fn size_and_error_counts_are_bounded() {
 #[test]
 fn only_a_branch_that_nothing_cancels_draws_a_warning() {
     assert_eq!(warnings("a: BRA b\nb: BEQ $1 $2 a\nBRA f\nRBRA f\nf: SWAPBR $2"), []);
-    let unpaired = [1, 2, 3].map(|line| (line, Cause::UnpairedBranch));
+    let cause = "unpaired branch: its target does not branch back, so BR will not return to 0";
+    let unpaired = [1, 2, 3].map(|line| (line, cause.to_owned()));
     assert_eq!(warnings("BRA b\nb: BRA c\nBRA +9\nc: NEG $1"), unpaired);
 }
 
 #[test]
 fn octal_draws_a_warning_where_it_may_mean_decimal() {
     assert_eq!(warnings("XORI $1 010"), []);
-    assert_eq!(warnings("XORI reg1, 010"), [(1, Cause::Octal { text: "010".into(), value: 8 })]);
+    let octal = "`010` is read as octal, which is 8; drop the leading 0 for decimal";
+    assert_eq!(warnings("XORI reg1, 010"), [(1, octal.to_owned())]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Circuits from the field in Adiabat and in Verilator, and the time to load and to prove.
+//! Circuits from the field in Adiabat and in Verilator, and the time to prove.
 //!
 //! Both sides use one thread, take their inputs from memory and leave every line's output there.
 
@@ -11,10 +11,10 @@ use std::time::Instant;
 
 use adiabat::Circuit;
 use adiabat_circuits::sliced::{LANES, Slice, Vectors};
-use adiabat_circuits::{Builder, Bulk, Format, Line, Netlist, Port, Verilog};
+use adiabat_circuits::{Bulk, Line, Netlist, Port, Verilog};
 
 use crate::Result;
-use crate::process::{ADIABAT, REPEATS, best_of, shared, timed, tool};
+use crate::process::{ADIABAT, REPEATS, best_of, shared, timed, tool, verilator_make_flags};
 use crate::report::Report;
 
 /// Short passes are repeated for this long, and the fastest counts.
@@ -66,36 +66,17 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
     Ok(())
 }
 
-/// Whole processes: `circuit stats` on growing files, and `circuit equiv` on adders.
-pub fn measure_commands(folder: &Path, report: &mut Report) -> Result {
-    let seconds = |arguments: &[&str]| {
-        let mut command = Command::new(ADIABAT);
-        best_of(command.arg("circuit").args(arguments).current_dir(folder), &[0]).map(|run| run.0)
-    };
-    for gates in [100_000, 1_000_000] {
-        let netlist = random_netlist(gates)?;
-        for format in Format::ALL.into_iter().filter(|format| format.is_readable()) {
-            let file = format!("random.{}", format.extension());
-            fs::write(folder.join(&file), format.write(&netlist)?)?;
-            let name = format!("stats.{}.{gates:07}_gates.seconds", format.extension());
-            report.figure(&name, seconds(&["stats", &file])?);
-        }
-    }
+/// Whole processes of `circuit equiv` on adders.
+pub fn measure_proofs(report: &mut Report) -> Result {
     for other in ["cuccaro", "draper", "conventional"] {
         let name = format!("equiv.takahashi_and_{other}_32_bits.seconds");
-        report.figure(&name, seconds(&["equiv", "takahashi", other])?);
+        let mut command = Command::new(ADIABAT);
+        report.figure(
+            &name,
+            best_of(command.args(["circuit", "equiv", "takahashi", other]), &[0])?.0,
+        );
     }
     Ok(())
-}
-
-fn random_netlist(gates: usize) -> Result<Netlist> {
-    let (mut builder, mut random) = (Builder::new("random"), fastrand::Rng::with_seed(1));
-    let thirds = ["a", "b", "c"].map(|name| builder.bus(name, gates / 1000));
-    for gate in 0..gates {
-        let [a, b, c] = [0, 1, 2].map(|pin| thirds[(gate + pin) % 3][random.usize(..gates / 1000)]);
-        builder.flip(&[a.high(), b.is(random.bool())], c);
-    }
-    Ok(builder.finish()?)
 }
 
 fn all_inputs(netlist: &Netlist) -> Blocks {
@@ -167,8 +148,9 @@ fn verilator(
     fs::write(folder.join("inputs.bin"), records(module.inputs(), inputs, each))?;
     let build = format!(
         "verilator --cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast --noassert \
-         --prefix Vcircuit -MAKEFLAGS OPT_FAST={optimisation} -CFLAGS -march=native \
-         -o ../simulate circuit.v vectors.cpp"
+         --prefix Vcircuit {} -CFLAGS -march=native \
+         -o ../simulate circuit.v vectors.cpp",
+        verilator_make_flags(optimisation)
     );
     let build_seconds = tool(folder, &build)?;
     let printed = timed(Command::new(folder.join("simulate")).current_dir(folder), &[0])?.1;

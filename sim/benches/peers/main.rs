@@ -8,6 +8,7 @@ mod harness;
 mod limit;
 mod peer;
 mod process;
+mod reading;
 mod report;
 mod scaling;
 mod workload;
@@ -30,8 +31,10 @@ enum Section {
     Limit,
     /// Two RevLib circuits against Verilator
     Circuits,
-    /// The time to load a million gates, and to prove two adders equal
-    Workbench,
+    /// Time and memory to read files of two sizes
+    Reading,
+    /// The time to prove two adders equal
+    Proofs,
 }
 
 #[derive(Parser)]
@@ -40,7 +43,7 @@ struct Args {
     #[arg(long)]
     json: bool,
     /// The sections to run; `circuits` must be asked for, because Verilator builds it so slowly
-    #[arg(long, value_delimiter = ',', default_value = "cpu,scaling,limit,workbench")]
+    #[arg(long, value_delimiter = ',', default_value = "cpu,scaling,limit,reading,proofs")]
     only: Vec<Section>,
     /// Time nothing: only check that every peer reaches Adiabat's state
     #[arg(long)]
@@ -80,8 +83,11 @@ fn run(args: &Args) -> Result {
     if wants(Section::Circuits) {
         circuits::measure(folder.path(), &mut report)?;
     }
-    if wants(Section::Workbench) {
-        circuits::measure_commands(folder.path(), &mut report)?;
+    if wants(Section::Reading) {
+        reading::measure(folder.path(), &mut report)?;
+    }
+    if wants(Section::Proofs) {
+        circuits::measure_proofs(&mut report)?;
     }
     if args.json {
         println!("{}", serde_json::to_string_pretty(&report)?);

@@ -11,7 +11,7 @@ use adiabat_isa::Program;
 
 use crate::Result;
 use crate::harness::Harness;
-use crate::process::{best_of, timed, tool};
+use crate::process::{best_of, timed, tool, verilator_make_flags};
 
 /// A peer runs a prefix of the program that takes about this long.
 const SECONDS: f64 = 0.7;
@@ -128,8 +128,8 @@ fn compile(folder: &Path, simulator: Simulator, optimisation: &str) -> Result<f6
             &format!(
                 "verilator --cc --exe --build -j 0 -O3 --threads {threads} --x-assign fast \
                  --x-initial fast --noassert -Wno-fatal -Wno-lint -Wno-style --top-module bench \
-                 -MAKEFLAGS OPT_FAST={optimisation} -CFLAGS -march=native -o ../simulate \
-                 bench.v driver.cpp"
+                 {} -CFLAGS -march=native -o ../simulate bench.v driver.cpp",
+                verilator_make_flags(optimisation)
             ),
         ),
         Simulator::Cxxrtl => {

@@ -1,10 +1,13 @@
 //! Running and timing other processes.
 
+use std::ffi::OsStr;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 use crate::Result;
+use crate::report::Report;
 
 /// The command under test.
 pub const ADIABAT: &str = env!("CARGO_BIN_EXE_adiabat");
@@ -44,4 +47,27 @@ pub fn tool(folder: &Path, line: &str) -> Result<f64> {
     let mut words = line.split_whitespace();
     let mut command = Command::new(words.next().unwrap_or_default());
     Ok(timed(command.args(words).current_dir(folder), &[0])?.0)
+}
+
+/// Optimises the model so. An unoptimised check does not optimise Verilator's own library either.
+pub fn verilator_make_flags(optimisation: &str) -> String {
+    let library = if optimisation == "-O0" { " -MAKEFLAGS OPT_GLOBAL=-O0" } else { "" };
+    format!("-MAKEFLAGS OPT_FAST={optimisation}{library}")
+}
+
+/// Reports the seconds and the peak memory of `adiabat` in `folder`, and gives its output.
+pub fn report_cost(
+    report: &mut Report,
+    name: &str,
+    folder: &Path,
+    arguments: &[impl AsRef<OsStr>],
+    code: i32,
+) -> Result<String> {
+    let mut command = Command::new("time");
+    command.args(["--quiet", "--format", "%M", "--output", "peak", ADIABAT]);
+    let (seconds, output) = best_of(command.args(arguments).current_dir(folder), &[code])?;
+    let kibibytes: f64 = fs::read_to_string(folder.join("peak"))?.trim().parse()?;
+    report.figure(&format!("{name}.seconds"), seconds);
+    report.figure(&format!("{name}.peak_megabytes"), kibibytes * 1024.0 / 1e6);
+    Ok(output)
 }

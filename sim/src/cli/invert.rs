@@ -14,7 +14,7 @@ use super::Result;
 pub struct Args {
     /// A Janus program (.ja, .janus, .j) or an example
     file: PathBuf,
-    /// The procedures to invert [default: all that have an inverse, but main]
+    /// The procedures to invert [default: all that have an inverse; main only if it is alone]
     #[arg(value_name = "PROCEDURE")]
     procedures: Vec<String>,
 }

@@ -1,6 +1,6 @@
 //! Finding and reading suite files.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,8 @@ const EXTENSION: ron::extensions::Extensions = ron::extensions::Extensions::UNWR
 pub struct Suite {
     text: Text,
     cases: Vec<Case>,
+    /// The first line of each `name`, as it is written between its quotes.
+    name_lines: HashMap<String, usize>,
 }
 
 #[derive(Deserialize)]
@@ -77,7 +79,7 @@ impl Suite {
     /// The suite that a RON text describes. Its paths start from the folder of the text's name.
     pub fn parse(text: Text) -> Result<Self, InputError> {
         let file: SuiteFile = text.ron_with("suite", FORMAT_VERSION, EXTENSION)?;
-        let suite = Self { text, cases: file.cases };
+        let suite = Self { name_lines: name_lines(&text), text, cases: file.cases };
         if suite.cases.is_empty() {
             return Err(suite.text.field_error("cases", "the suite has no cases"));
         }
@@ -145,13 +147,8 @@ impl<'a> Place<'a> {
 
     /// A message at the line that names the case.
     pub fn diagnostic(&self, message: impl Display) -> Diagnostic {
-        let (text, quoted) = (&self.suite.text, format!("{:?}", self.name()));
-        let names_it = |line: &str| {
-            let mut before = line.match_indices(&quoted).map(|(at, _)| line[..at].trim_end());
-            before.any(|before| before.trim_end_matches([':', ' ']).ends_with("name"))
-        };
-        let line = text.content().lines().position(names_it).unwrap_or(0) + 1;
-        text.diagnostic(line, None, format!("{}: {message}", self.name()))
+        let line = self.suite.name_lines.get(self.name()).copied().unwrap_or(1);
+        self.suite.text.diagnostic(line, None, format!("{}: {message}", self.name()))
     }
 
     pub fn error(&self, message: impl Display) -> InputError {
@@ -163,6 +160,20 @@ impl<'a> Place<'a> {
         let folder = path.parent().unwrap_or(Path::new(""));
         text::create_folder(folder.to_owned()).map(drop).map_err(|error| self.error(error))
     }
+}
+
+fn name_lines(text: &Text) -> HashMap<String, usize> {
+    let mut lines: HashMap<String, usize> = HashMap::new();
+    for (line, number) in text.content().lines().zip(1..) {
+        let pieces: Vec<&str> = line.split('"').collect();
+        for pair in pieces
+            .windows(2)
+            .filter(|pair| pair[0].trim_end_matches([':', ' ', '\t']).ends_with("name"))
+        {
+            lines.entry(pair[1].to_owned()).or_insert(number);
+        }
+    }
+    lines
 }
 
 fn ron_files(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
