@@ -12,7 +12,7 @@ fn errors(text: &str, machine: &Architecture) -> String {
     assemble("a", text, machine).unwrap_err().to_string()
 }
 
-fn warnings(text: &str) -> Vec<(u32, Cause)> {
+fn warnings(text: &str) -> Vec<(u32, String)> {
     let assembly = assemble("a", text, &Architecture::bob32()).unwrap();
     assembly.warnings.into_iter().map(|warning| (warning.line, warning.cause)).collect()
 }
