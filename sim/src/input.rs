@@ -2,8 +2,8 @@
 
 use adiabat_isa::Word;
 
-use crate::InputError;
 use crate::text::Text;
+use crate::{Diagnostic, InputError};
 
 /// The most words in one list.
 const MAX_WORDS: usize = 1 << 24;
@@ -14,8 +14,7 @@ const MAX_WORDS: usize = 1 << 24;
 pub fn parse_words(text: &Text, word: Word) -> Result<Vec<u64>, InputError> {
     let is_separator = |c: char| c.is_whitespace() || ",;[]".contains(c);
     let mut words = Vec::new();
-    for (line, number) in text.content().lines().zip(1..) {
-        let line = line.split('#').next().and_then(|line| line.split("//").next()).unwrap_or(line);
+    for (line, number) in uncommented_lines(text) {
         if let Some((at, cause)) = ambiguity(line) {
             return Err(text.error(number, Some(line[..at].chars().count() + 1), cause));
         }
@@ -32,6 +31,45 @@ pub fn parse_words(text: &Text, word: Word) -> Result<Vec<u64>, InputError> {
         }
     }
     Ok(words)
+}
+
+/// A warning if every comma between digits may group thousands, as in a pasted column of `1,500`.
+///
+/// A table of three-digit numbers looks the same, so it cannot be refused.
+pub fn grouping_warning(text: &Text) -> Option<Diagnostic> {
+    let (mut first, mut cells) = (None, 0_usize);
+    for (line, number) in uncommented_lines(text) {
+        for cell in line.split(|c: char| c.is_whitespace() || ";=:".contains(c)) {
+            let cell = cell.trim_matches(',');
+            if cell.contains(['[', '{']) || cell.contains(',') && !is_grouped(cell) {
+                return None;
+            }
+            cells += usize::from(cell.starts_with(|c: char| c.is_ascii_digit() || c == '-'));
+            first = first.or(cell.contains(',').then_some((number, cell)));
+        }
+    }
+    let (number, cell) = first.filter(|_| cells > 1)?;
+    let message = format!(
+        "`{cell:.40}` is read as separate numbers; if it is one, write it without a comma, \
+         and otherwise put a blank after each comma"
+    );
+    Some(text.diagnostic(number, None, message))
+}
+
+fn is_grouped(cell: &str) -> bool {
+    let mut groups = cell.trim_start_matches(['-', '+']).split(',').enumerate();
+    groups.all(|(at, group)| {
+        let fits =
+            if at == 0 { group.len() <= 3 && !group.starts_with('0') } else { group.len() == 3 };
+        fits && group.bytes().all(|byte| byte.is_ascii_digit())
+    })
+}
+
+fn uncommented_lines(text: &Text) -> impl Iterator<Item = (&str, usize)> {
+    let lines = text.content().lines();
+    lines
+        .map(|line| line.split('#').next().and_then(|it| it.split("//").next()).unwrap_or(line))
+        .zip(1..)
 }
 
 /// Where a line, as a spreadsheet might write it, does not mean the list that it seems to be.

@@ -9,7 +9,7 @@ use adiabat_programs::janus::{self, Options, Value, ValueError};
 
 use crate::diagnostic::excerpt;
 use crate::text::{self, Text};
-use crate::{Diagnostic, InputError, LoadOptions, Loaded};
+use crate::{Diagnostic, InputError, LoadOptions, Loaded, grouping_warning};
 
 /// The folder in which a built-in file seems to lie when a program of the user's includes it.
 const LIBRARY: &str = "<library>/";
@@ -72,20 +72,23 @@ pub(crate) fn compile(
     options: &LoadOptions,
 ) -> Result<Loaded, InputError> {
     let mut choices = Options::default().checks(!options.no_checks);
+    let mut warnings: Vec<Diagnostic> = Vec::new();
     for path in &options.value_files {
         let text = text::read(path)?;
         if text.content().trim().is_empty() {
             return Err(InputError::in_file(text.name(), "the file of values is empty"));
         }
         choices.values.extend(parse(&text, Value::parse_named)?);
+        warnings.extend(grouping_warning(&text));
     }
     for (name, value) in &options.settings {
         let text = text::of_option(&format!("--set {name}"), value)?;
         choices.values.insert(name.clone(), parse(&text, str::parse)?);
+        warnings.extend(grouping_warning(&text));
     }
     let mut loader = |from: &str, path: &str| includes.find(from, path);
     let compiled = janus::compile(&source_file(text), machine, &choices, &mut loader)?;
-    let warnings = compiled.warnings.into_iter().map(Diagnostic::from).collect();
+    warnings.extend(compiled.warnings.into_iter().map(Diagnostic::from));
     Ok(Loaded { program: compiled.program, warnings, layout: Some(compiled.layout) })
 }
 

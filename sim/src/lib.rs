@@ -112,7 +112,7 @@ pub use technology::load_technology;
 pub use {
     activity::ActivityProbe,
     engine::Erased,
-    input::parse_words,
+    input::{grouping_warning, parse_words},
     probe::{Buses, Prober},
     technology::parse_technology,
 };

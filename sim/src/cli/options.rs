@@ -140,7 +140,9 @@ impl InputArgs {
 
     pub fn words(&self, word: adiabat_isa::Word) -> Result<Vec<u64>> {
         let text = text::of_option("--input", self.input.as_deref().unwrap_or_default())?;
-        Ok(adiabat::parse_words(&text, word)?)
+        let words = adiabat::parse_words(&text, word)?;
+        adiabat::grouping_warning(&text).iter().for_each(render::warning);
+        Ok(words)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::common::{Sandbox, adiabat};
 
-const SUM: &str = "READ $1\nREAD $2\nADD $1 $2\nFINISH\nxs: DATA 0 0 0";
+const SUM: &str = "READ $1\nREAD $2\nADD $1 $2\nFINISH\nxs: DATA 0 0 0 0";
 const WIRE: &str = "# kept\n.variables a b\n.begin\nt2 a b\n.end\n";
 
 fn words(line: &str) -> Vec<&str> {
@@ -64,6 +64,29 @@ fn a_spreadsheets_numbers_are_not_taken_for_other_ones() {
     let ran = sandbox.run(&words("run sum.pal --input @list.csv --set xs=@list.csv --json"));
     let summary = ran.succeeds().json();
     assert_eq!((&summary["registers"][1], &summary["memory"]["5"]), (&101.into(), &100.into()));
+}
+
+#[test]
+fn a_column_that_may_group_thousands_draws_a_warning() {
+    let sandbox = sandbox();
+    sandbox.write("m.ja", "procedure main()\n int m[2][2]\n skip\n");
+    sandbox.write("v.txt", "# pasted\nm = 1,500\n2,300\n");
+    let commands = [
+        "run sum.pal --input @list.txt",
+        "run sum.pal --input 1,2 --set xs=@list.txt",
+        "run m.ja --set m=@list.txt",
+        "sweep m.ja --set m=@list.txt",
+    ];
+    for line in commands {
+        sandbox.write("list.txt", "# pasted\n1,500\n2,300\n");
+        sandbox.run(&words(line)).succeeds().complains("list.txt:2").complains("`1,500` is read");
+        for plain in ["1, 500\n2, 300\n", "1,500\n2,30\n", "[1,500]\n[2,300]\n"] {
+            sandbox.write("list.txt", plain);
+            let ran = sandbox.run(&words(line)).succeeds();
+            assert!(!ran.stderr.contains("separate numbers"), "{line} on {plain}");
+        }
+    }
+    sandbox.run(&words("run m.ja --values v.txt")).succeeds().complains("v.txt:2");
 }
 
 #[test]
