@@ -24,7 +24,7 @@ fn obey(debugger: &mut Debugger, written: &str) -> Result<(), InputError> {
         Command::Watch(name) => drop(debugger.add_point(Point::Watch(debugger.place(name)?))),
         Command::Print(name) => drop(debugger.value(&debugger.place(name)?)?),
         Command::Set(name, value) => debugger.set(&debugger.place(name)?, value)?,
-        Command::Memory(start) => drop(debugger.addresses(start, 2)?),
+        Command::Memory(start) => _ = debugger.addresses(start, 2)?,
         Command::Buses(pattern) => drop(Buses::matching(CPU.netlist(), &[pattern])?),
         Command::Variables => drop(debugger.variables()?),
         Command::Keep(keep) => debugger.keep_erased(keep),

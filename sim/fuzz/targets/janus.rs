@@ -17,7 +17,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         program.instructions().for_each(|(_, instruction)| machine.check(instruction).unwrap());
         let mut devices = Devices::new(&machine, program, Vec::new());
         Interpreter::new(&machine, program).run(&mut devices, 2000);
-        if text.len() % 3 == 0 {
+        if text.len().is_multiple_of(3) {
             compiled.layout.variables(&devices.memory);
         }
     }
