@@ -9,7 +9,7 @@ use adiabat_programs::janus::{self, Options, Value, ValueError};
 
 use crate::diagnostic::excerpt;
 use crate::text::{self, Text};
-use crate::{Diagnostic, InputError, LoadOptions, Loaded, grouping_warning};
+use crate::{Diagnostic, InputError, LoadOptions, Loaded, spreadsheet_warning};
 
 /// The folder in which a built-in file seems to lie when a program of the user's includes it.
 const LIBRARY: &str = "<library>/";
@@ -79,12 +79,12 @@ pub(crate) fn compile(
             return Err(InputError::in_file(text.name(), "the file of values is empty"));
         }
         choices.values.extend(parse(&text, Value::parse_named)?);
-        warnings.extend(grouping_warning(&text));
+        warnings.extend(spreadsheet_warning(&text));
     }
     for (name, value) in &options.settings {
         let text = text::of_option(&format!("--set {name}"), value)?;
         choices.values.insert(name.clone(), parse(&text, str::parse)?);
-        warnings.extend(grouping_warning(&text));
+        warnings.extend(spreadsheet_warning(&text));
     }
     let mut loader = |from: &str, path: &str| includes.find(from, path);
     let compiled = janus::compile(&source_file(text), machine, &choices, &mut loader)?;

@@ -112,7 +112,7 @@ pub use technology::load_technology;
 pub use {
     activity::ActivityProbe,
     engine::Erased,
-    input::{grouping_warning, parse_words},
+    input::{parse_words, spreadsheet_warning},
     probe::{Buses, Prober},
     technology::parse_technology,
 };

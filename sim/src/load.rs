@@ -211,7 +211,7 @@ fn with_data(
         let cells = &mut loaded.program.cells[data.start as usize..data.end as usize];
         let room = cells.len();
         let values = text::of_option(&format!("--set {name}"), values)?;
-        loaded.warnings.extend(input::grouping_warning(&values));
+        loaded.warnings.extend(input::spreadsheet_warning(&values));
         let values = input::parse_words(&values, machine.word())?;
         if !(1..=room).contains(&values.len()) {
             let given = values.len();

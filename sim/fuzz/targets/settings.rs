@@ -3,12 +3,12 @@
 
 use adiabat::suite::Suite;
 use adiabat::text::Text;
-use adiabat::{Machine, grouping_warning, parse_technology, parse_words};
+use adiabat::{Machine, spreadsheet_warning, parse_technology, parse_words};
 use adiabat_isa::Architecture;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = Text::decode("fuzz.ron", bytes) else { return };
-    assert!(grouping_warning(&text).is_none_or(|warning| warning.line.is_some()));
+    assert!(spreadsheet_warning(&text).is_none_or(|warning| warning.line.is_some()));
     let errors = [
         parse_words(&text, Architecture::bob16().word()).err(),
         Machine::parse(&text).err(),

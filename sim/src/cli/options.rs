@@ -141,7 +141,7 @@ impl InputArgs {
     pub fn words(&self, word: adiabat_isa::Word) -> Result<Vec<u64>> {
         let text = text::of_option("--input", self.input.as_deref().unwrap_or_default())?;
         let words = adiabat::parse_words(&text, word)?;
-        adiabat::grouping_warning(&text).iter().for_each(render::warning);
+        adiabat::spreadsheet_warning(&text).iter().for_each(render::warning);
         Ok(words)
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use adiabat::sweep::{Grid, Point, PointOutcome, PointResult, Results, Slurm, Sweep};
-use adiabat::{Diagnostic, Simulation, grouping_warning, text};
+use adiabat::{Diagnostic, Simulation, spreadsheet_warning, text};
 use adiabat_traces::quantity::decimal;
 use indicatif::ProgressBar;
 
@@ -108,7 +108,7 @@ impl Args {
         grid.settings.extend(self.set);
         let recipes = grid.settings.values().chain(&grid.input);
         for path in recipes.filter_map(|recipe| recipe.strip_prefix('@')) {
-            grouping_warning(&text::read(path)?).iter().for_each(render::warning);
+            spreadsheet_warning(&text::read(path)?).iter().for_each(render::warning);
         }
 
         let results = self.running.run(&grid.points()?, &folder)?;

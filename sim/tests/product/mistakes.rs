@@ -55,7 +55,14 @@ fn every_output_lists_its_extensions() {
 #[test]
 fn a_spreadsheets_numbers_are_not_taken_for_other_ones() {
     let sandbox = sandbox();
-    for (list, cause) in [("1,000", "thousands"), ("1,5;2,5", "decimal comma"), ("1,,2", "empty")] {
+    let lists = [
+        ("1,000", "thousands"),
+        ("1,5;2,5", "decimal comma"),
+        ("1,,2", "empty"),
+        ("#N/A", "`#N/A`"),
+        ("1,#DIV/0!,2 # note", "`#DIV/0!`"),
+    ];
+    for (list, cause) in lists {
         sandbox.write("list.csv", format!("7\n{list}\n"));
         let ran = sandbox.run(&words("run sum.pal --input @list.csv"));
         ran.exits(2).complains("list.csv:2").complains(cause);
@@ -87,6 +94,21 @@ fn a_column_that_may_group_thousands_draws_a_warning() {
         }
     }
     sandbox.run(&words("run m.ja --values v.txt")).succeeds().complains("v.txt:2");
+}
+
+#[test]
+fn grouping_blanks_and_an_empty_last_cell_draw_a_warning() {
+    let sandbox = sandbox();
+    let run = |list: &str| {
+        sandbox.write("list.csv", list);
+        sandbox.run(&words("run sum.pal --input 1,2 --set xs=@list.csv")).succeeds()
+    };
+    run("7\n25 000\n").complains("list.csv:2").complains("`25 000` is read");
+    run("7;1\u{202f}200\n").complains("`1 200` is read");
+    run("1,2\n3,\n").complains("list.csv:2").complains("last cell");
+    for plain in ["1 200 300\n", "1,2,\n3,4\n", "1,2,\n3,4,\n", "#note\n1 2\n", "001 002\n"] {
+        assert_eq!(run(plain).stderr, "", "{plain}");
+    }
 }
 
 #[test]
