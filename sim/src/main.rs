@@ -15,6 +15,7 @@ fn main() -> ExitCode {
     let arguments = cli::Cli::command().get_matches();
     let cli = cli::Cli::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit());
     start_logging(cli.verbose);
+    adiabat_traces::silence_contained_panics();
     let mut out = io::stdout();
     let result = cli::protect_inputs(&arguments)
         .and_then(|()| cli.command.run(&mut out))

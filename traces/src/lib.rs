@@ -57,6 +57,8 @@ pub use report::{FinishedReport, Report};
 pub use saif::{LineActivity, Saif};
 pub use sink::Sink;
 pub use source::{Procedure, SourceFile, SourceInstruction, SourceMap};
+#[doc(hidden)]
+pub use store::silence_contained_panics;
 pub use store::{PendingFile, Rows, Selection, Sum, TraceReader, TraceWriter};
 pub use totals::Totals;
 pub use wave::{Probes, Signal, WaveWriter};

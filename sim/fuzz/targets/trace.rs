@@ -3,7 +3,7 @@
 
 use adiabat_traces::{Grouping, Profile, TraceReader};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: adiabat_traces::silence_contained_panics(), |bytes: &[u8]| {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, content: &[u8]| {
         let path = folder.path().join(name);

@@ -142,3 +142,20 @@ fn bad_files_are_refused_by_name_and_replace_nothing() {
         .complains("no/t.csv");
     assert_eq!(sandbox.read("kept.csv"), "kept");
 }
+
+#[test]
+fn a_page_that_makes_the_parquet_crate_panic_is_only_called_damaged() {
+    let (sandbox, _) = traced();
+    let mut bytes = std::fs::read(sandbox.path("t.parquet")).unwrap();
+    // Each dictionary page becomes an index page, so the data pages after it have no dictionary.
+    let (body, tail) = bytes.split_at(bytes.len() - 8);
+    let footer = body.len() - u32::from_le_bytes(tail[..4].try_into().unwrap()) as usize;
+    for at in 0..footer {
+        if bytes[at..].starts_with(&[0x15, 4, 0x15]) {
+            bytes[at + 1] = 2;
+        }
+    }
+    sandbox.write("t.parquet", bytes);
+    let ran = sandbox.run(&["trace", "top", "t.parquet"]).exits(2);
+    assert_eq!(ran.stderr.trim(), "x error: t.parquet: it is damaged");
+}

@@ -15,6 +15,7 @@ mod writer;
 
 use std::path::Path;
 
+pub use parquet::silence_contained_panics;
 pub use pending::PendingFile;
 pub use reader::TraceReader;
 pub use rows::{Rows, Selection, Sum};

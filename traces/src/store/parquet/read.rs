@@ -1,13 +1,13 @@
 //! Reads the count and stage columns of a Parquet trace.
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
 
+use super::panics::contain_panic;
 use super::{ABOUT_KEY, VERSION_KEY};
 use crate::store::about::{About, check_version};
 use crate::store::decoder::{Decoder, ENDS_EARLY, Field, Flaw};
@@ -50,11 +50,6 @@ pub(in crate::store) fn open(file: File) -> Result<(About, Box<dyn Decoder>), Fl
     }
     let decoder = ParquetDecoder { file, next_group: 0, rows_left: 0, columns: Vec::new() };
     Ok((about, Box::new(decoder)))
-}
-
-/// The parquet crate asserts some things about its input, where a damaged file deserves an error.
-fn contain_panic<T>(work: impl FnOnce() -> Result<T, Flaw>) -> Result<T, Flaw> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("it is damaged".into()))
 }
 
 impl ParquetDecoder {
