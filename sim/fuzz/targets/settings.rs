@@ -3,7 +3,7 @@
 
 use adiabat::suite::Suite;
 use adiabat::text::Text;
-use adiabat::{Machine, spreadsheet_warning, parse_technology, parse_words};
+use adiabat::{Machine, parse_technology, parse_words, spreadsheet_warning};
 use adiabat_isa::Architecture;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
