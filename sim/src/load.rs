@@ -210,9 +210,9 @@ fn with_data(
         let data = data.ok_or_else(|| refuse("the program has no DATA with this label".into()))?;
         let cells = &mut loaded.program.cells[data.start as usize..data.end as usize];
         let room = cells.len();
-        let values = text::of_option(&format!("--set {name}"), values)?;
-        loaded.warnings.extend(input::spreadsheet_warning(&values));
-        let values = input::parse_words(&values, machine.word())?;
+        let text = text::of_option(&format!("--set {name}"), values)?;
+        let values = input::parse_words(&text, machine.word())?;
+        loaded.warnings.extend(input::spreadsheet_warning(&text));
         if !(1..=room).contains(&values.len()) {
             let given = values.len();
             return Err(refuse(format!("{given} values were given, and its DATA holds {room}")));
