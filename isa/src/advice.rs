@@ -24,9 +24,15 @@ impl Program {
         self.procedures.iter().find_map(|procedure| {
             let body = || procedure.addresses.clone().filter_map(|at| self.instruction(at));
             let swap = body().find(|instruction| matches!(instruction.op, Op::Swapbr | Op::Swb))?;
-            let (name, mnemonic, register) = (&procedure.name, swap.op.row().mnemonic, swap.registers[0]);
-            let negates = body().any(|it| it.op == Op::Neg && it.registers[0] == register);
-            (!negates).then(|| format!("`{name}` has no `NEG ${register}` after its `{mnemonic}`, so it returns to the wrong place"))
+            let (name, register) = (&procedure.name, swap.registers[0]);
+            if body().any(|it| it.op == Op::Neg && it.registers[0] == register) {
+                return None;
+            }
+            let mnemonic = swap.op.row().mnemonic;
+            Some(format!(
+                "`{name}` has no `NEG ${register}` after its `{mnemonic}`, so it returns to the \
+                 wrong place"
+            ))
         })
     }
 }

@@ -78,7 +78,7 @@ pub struct Parsed {
 }
 
 impl Parsed {
-    /// Refuses V gates that leave a superposition for one of some inputs.
+    /// Tries some random inputs, and refuses V gates that leave a superposition for any of them.
     fn unless_halfway(self) -> Result<Self, ReadError> {
         const TRIALS: usize = 256;
         let netlist = &self.netlist;
@@ -150,9 +150,11 @@ impl Format {
         let source = source::Source::new(text);
         self.check_length(&source)?;
         let mut draft = draft::Draft::new(&source, name);
-        let mut states_constants = true;
+        // V gates may be classical only for the right constants, so they are tried only in an
+        // OpenQASM file that says nothing of its qubits, where any input must do.
+        let mut describes_lines = true;
         match self {
-            Self::Qasm => qasm::read(&mut draft).map(|states| states_constants = states),
+            Self::Qasm => qasm::read(&mut draft).map(|describes| describes_lines = describes),
             Self::Qc => qc::read(&mut draft),
             Self::Real => real::read(&mut draft),
             Self::Tfc => tfc::read(&mut draft),
@@ -162,7 +164,7 @@ impl Format {
             }
         }?;
         let parsed = draft.finish()?;
-        if states_constants { Ok(parsed) } else { parsed.unless_halfway() }
+        if describes_lines { Ok(parsed) } else { parsed.unless_halfway() }
     }
 
     /// Finds a file of too many gates at a glance, since reading that far would take gigabytes.
@@ -176,7 +178,7 @@ impl Format {
         let (first_too_many, what) = match self {
             _ if text.len() <= MAX_GATES => return Ok(()),
             Self::Ron => (text.matches('(').nth(MAX_GATES), "gates and other entries"),
-            _ => (text.split(['\n', '\r']).filter(is_gate).nth(MAX_GATES), "gates"),
+            _ => (source.lines().filter(is_gate).nth(MAX_GATES), "gates"),
         };
         first_too_many.map_or(Ok(()), |at| {
             Err(source.error(at, format!("a circuit may have at most {MAX_GATES} {what}")))

@@ -1,6 +1,7 @@
 //! Names that every format and tool accepts.
 
 use std::collections::{HashMap, HashSet};
+use std::str::FromStr;
 
 use crate::Netlist;
 
@@ -39,4 +40,10 @@ pub(super) fn line_names(netlist: &Netlist, spell: impl Fn(&str) -> String) -> V
 /// `text` as it may stand in a comment.
 pub(super) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// The bus and the bit of a name such as `a[3]`.
+pub(super) fn bus_and_bit<T: FromStr>(name: &str) -> Option<(&str, T)> {
+    let (bus, bit) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((bus, bit.parse().ok()?))
 }

@@ -27,7 +27,7 @@ pub(super) fn write(
 
 /// Takes the order from those comments, once the lines are declared.
 pub(super) fn read(draft: &mut Draft, comment: &str) -> Result<(), ReadError> {
-    let ours = draft.source.text.split(['\n', '\r']).filter_map(|line| {
+    let ours = draft.source.lines().filter_map(|line| {
         line.trim_start().strip_prefix(comment)?.trim_start().strip_prefix("adiabat ")
     });
     for line in ours {

@@ -46,12 +46,17 @@ impl<'a> Source<'a> {
         ReadError { line, column, cause: cause.into() }
     }
 
+    /// Every line, with an empty one inside each CRLF.
+    pub fn lines(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.text.split(['\n', '\r'])
+    }
+
     /// The words of each line that has any. `#` starts a comment, and a word may be in quotes.
     pub fn statements(
         &self,
         separates: fn(char) -> bool,
     ) -> impl Iterator<Item = Result<Vec<&'a str>, ReadError>> {
-        let lines = self.text.split(['\n', '\r']).map(move |line| self.words(line, separates));
+        let lines = self.lines().map(move |line| self.words(line, separates));
         lines.filter(|words| !words.as_ref().is_ok_and(Vec::is_empty))
     }
 

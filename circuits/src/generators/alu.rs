@@ -1,7 +1,7 @@
 //! The reversible arithmetic and logic unit.
 
 use super::rotator::rotate_left_by;
-use super::{comparator, require, rotator, shifter};
+use super::{AluControls, comparator, require, rotator, shifter};
 use crate::{Builder, Line, Netlist, NetlistError};
 
 /// What the ALU can do. Each has a control line, and at most one of those may be set.
@@ -92,7 +92,7 @@ impl AluOp {
     }
 
     /// Whether the operation reads the bus `c`.
-    fn reads_c(self) -> bool {
+    pub fn reads_c(self) -> bool {
         self as usize >= And as usize
     }
 }
@@ -108,25 +108,25 @@ pub fn alu(width: usize, ops: &[AluOp], adder: &Netlist) -> Result<Netlist, Netl
     let (a, b) = (builder.bus("a", width), builder.bus("b", width));
     let c = builder.bus("c", if ops.iter().any(|op| op.reads_c()) { width } else { 0 });
     let present = AluOp::ALL.iter().filter(|op| ops.contains(op));
-    let controls = Controls(present.map(|&op| (op, builder.line(op.port()))).collect());
+    let controls = AluControls::declare(&mut builder, present.copied());
     let (rotator, shifter, comparator) = (rotator(width)?, shifter(width)?, comparator(width)?);
 
     controls.block(&mut builder, "inverting", &[Subtract, InvertAdd], |x| x.flip_all(&[], &a));
     controls.block(&mut builder, "adding", &[Add, Subtract, InvertAdd], |x| {
         x.instantiate("adder", adder, &[("a", &b), ("b", &a)]);
     });
-    controls.block(&mut builder, "", &[Subtract], |x| x.flip_all(&[], &a));
-    controls.block(&mut builder, "", &[Xor], |x| x.xor(&[], &b, &a));
-    controls.block(&mut builder, "", &[Swap], |x| x.swap_all(&[], &a, &b));
+    controls.only(&mut builder, Subtract, |x| x.flip_all(&[], &a));
+    controls.only(&mut builder, Xor, |x| x.xor(&[], &b, &a));
+    controls.only(&mut builder, Swap, |x| x.swap_all(&[], &a, &b));
     scale(&mut builder, &controls, &a);
     controls.block(&mut builder, "rotating", &[RotateLeft, RotateRight], |x| {
         controls.any(x, "rotating_right", &[RotateRight], |x, right| {
             x.instantiate("rotator", &rotator, &[("data", &a), ("count", &b), ("right", &[right])]);
         });
     });
-    controls.block(&mut builder, "", &[And], |x| minterm(x, true, [&a, &b, &c]));
+    controls.only(&mut builder, And, |x| minterm(x, true, [&a, &b, &c]));
     controls.block(&mut builder, "noring", &[Or, Nor], |x| minterm(x, false, [&a, &b, &c]));
-    controls.block(&mut builder, "", &[Or], |x| x.flip_all(&[], &a));
+    controls.only(&mut builder, Or, |x| x.flip_all(&[], &a));
     controls.block(&mut builder, "comparing", &[Less, LessOrEqual], |x| {
         controls.any(x, "or_equal", &[LessOrEqual], |x, or_equal| {
             let ports = [("a", &b[..]), ("b", &c), ("or_equal", &[or_equal]), ("result", &a[..1])];
@@ -145,45 +145,6 @@ pub fn alu(width: usize, ops: &[AluOp], adder: &Netlist) -> Result<Netlist, Netl
     builder.finish()
 }
 
-/// The control lines of the operations that this ALU has.
-struct Controls(Vec<(AluOp, Line)>);
-
-impl Controls {
-    fn lines(&self, ops: &[AluOp]) -> Vec<Line> {
-        self.0.iter().filter(|(op, _)| ops.contains(op)).map(|&(_, line)| line).collect()
-    }
-
-    /// Lends `body` a line that is set when one of `ops` is.
-    fn any(
-        &self,
-        builder: &mut Builder,
-        name: &str,
-        ops: &[AluOp],
-        body: impl FnOnce(&mut Builder, Line),
-    ) {
-        match self.lines(ops)[..] {
-            [only] if ops.len() == 1 => body(builder, only),
-            ref lines => {
-                let terms: Vec<[_; 1]> = lines.iter().map(|line| [line.high()]).collect();
-                builder.parity(name, &terms, body);
-            }
-        }
-    }
-
-    /// A block that is clocked by any of `ops`, and left out if the ALU has none of them.
-    fn block(
-        &self,
-        builder: &mut Builder,
-        name: &str,
-        ops: &[AluOp],
-        body: impl FnOnce(&mut Builder),
-    ) {
-        if !self.lines(ops).is_empty() {
-            self.any(builder, name, ops, |builder, enable| builder.when(enable.high(), body));
-        }
-    }
-}
-
 /// Flips each bit of a where b and c both hold `value`.
 fn minterm(builder: &mut Builder, value: bool, [a, b, c]: [&[Line]; 3]) {
     for bit in 0..a.len() {
@@ -192,7 +153,7 @@ fn minterm(builder: &mut Builder, value: bool, [a, b, c]: [&[Line]; 3]) {
 }
 
 /// Doubling rotates everything below the sign, after marking whether the top two bits differ.
-fn scale(builder: &mut Builder, controls: &Controls, a: &[Line]) {
+fn scale(builder: &mut Builder, controls: &AluControls, a: &[Line]) {
     let (sign, rest) = (a[a.len() - 1], &a[..a.len() - 1]);
     let mark_overflow = |builder: &mut Builder, enable: Line| {
         builder.flip(&[enable.high(), sign.high()], rest[rest.len() - 1]);

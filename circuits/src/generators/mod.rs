@@ -6,6 +6,7 @@
 
 pub(crate) mod adders;
 mod alu;
+mod alu_controls;
 mod comparator;
 mod decoder;
 mod negator;
@@ -14,6 +15,7 @@ mod rotator;
 mod shifter;
 
 pub use alu::{AluOp, alu};
+pub use alu_controls::AluControls;
 pub use comparator::comparator;
 pub use decoder::{decoder, thermometer};
 pub use negator::negator;

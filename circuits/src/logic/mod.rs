@@ -8,7 +8,7 @@ pub(crate) mod graph;
 pub(crate) mod program;
 
 use std::collections::HashMap;
-use std::ops::Not;
+use std::ops::{BitXor, Not};
 
 use crate::{Action, Control, Gate, Line, Netlist, Table};
 
@@ -80,6 +80,19 @@ impl Wire {
         Self((node as u32) << 1)
     }
 
+    pub fn constant(value: bool) -> Self {
+        Self(value.into())
+    }
+
+    pub fn as_constant(self) -> Option<bool> {
+        (self.node() == 0).then_some(self.is_negated())
+    }
+
+    /// The node itself, not negated.
+    pub fn plain(self) -> Self {
+        Self(self.0 & !1)
+    }
+
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
@@ -90,6 +103,14 @@ impl Wire {
 
     pub fn negated_if(self, condition: bool) -> Self {
         Self(self.0 ^ u32::from(condition))
+    }
+}
+
+impl BitXor<bool> for Wire {
+    type Output = Self;
+
+    fn bitxor(self, negate: bool) -> Self {
+        self.negated_if(negate)
     }
 }
 

@@ -20,7 +20,10 @@ pub enum Family {
 impl Family {
     /// Its name for people.
     pub fn title(self) -> &'static str {
-        ["Bennett-clocked dual-rail logic", "static CMOS"][self as usize]
+        match self {
+            Self::Bennett => "Bennett-clocked dual-rail logic",
+            Self::StaticCmos => "static CMOS",
+        }
     }
 }
 

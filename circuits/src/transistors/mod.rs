@@ -20,18 +20,18 @@
 //! ```
 
 mod bennett;
-mod census;
 mod cmos;
 mod deck;
 mod estimate;
 mod logic;
 mod mapping;
+mod work;
 
-pub use census::{Bias, Event, Load, Work};
 pub use deck::{Deck, Device, Devices};
 pub use estimate::{Estimator, Formula, LoadCounter, Probe, Quantity};
 use mapping::Cycles;
 pub use mapping::{Bench, Family, Mapping, MappingError, Size};
+pub use work::{Bias, Event, Load, Work};
 
 #[cfg(test)]
 mod samples;

@@ -56,8 +56,8 @@ impl<'a> Notation<'a> {
         Self { netlist, inputs, outputs, ended: netlist.ended_lines() }
     }
 
-    /// An input. Bits may be given for the [operands](Netlist::operands) alone, and a line that is not named is 0
-    /// or its constant.
+    /// An input. Bits may be given for the [operands](Netlist::operands) alone, and a line that
+    /// is not named is 0 or its constant.
     pub fn input(&self, text: &str) -> Result<Lines, VectorError> {
         let pattern = self.pattern(text)?;
         let lines: Option<Lines> = pattern.into_iter().collect();

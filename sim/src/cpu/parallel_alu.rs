@@ -3,8 +3,8 @@
 //! In the usual ALU an operand passes every block, awake or not, so their depths add up. Here the
 //! blocks are the branches of a decision tree, with the commonest operations nearest its root.
 
-use adiabat_circuits::generators::{self, AluOp, AluOp::*};
-use adiabat_circuits::{Builder, Control, Line, Netlist, NetlistError};
+use adiabat_circuits::generators::{self, AluControls, AluOp, AluOp::*};
+use adiabat_circuits::{Builder, Line, Netlist, NetlistError};
 
 use super::wires::{all_zero, either};
 
@@ -12,7 +12,7 @@ struct Alu<'a> {
     a: Vec<Line>,
     b: Vec<Line>,
     c: Vec<Line>,
-    controls: Vec<(AluOp, Line)>,
+    controls: AluControls,
     adder: &'a Netlist,
     /// The comparison is undone, so it needs an adder that does not erase.
     reversible_adder: &'a Netlist,
@@ -29,12 +29,11 @@ pub(super) fn alu(
     [adder, reversible_adder]: [&Netlist; 2],
 ) -> Result<Netlist, NetlistError> {
     let mut builder = Builder::new("alu");
-    let reads_c = [And, Or, Nor, Less, LessOrEqual, ShiftLeft, ShiftRight, ShiftRightSigned];
     let alu = Alu {
         a: builder.bus("a", width),
         b: builder.bus("b", width),
-        c: builder.bus("c", if reads_c.iter().any(|op| ops.contains(op)) { width } else { 0 }),
-        controls: ops.iter().map(|&op| (op, builder.line(op.port()))).collect(),
+        c: builder.bus("c", if ops.iter().any(|op| op.reads_c()) { width } else { 0 }),
+        controls: AluControls::declare(&mut builder, ops.iter().copied()),
         adder,
         reversible_adder,
         subtractor: reversible_adder.inverse()?,
@@ -55,53 +54,34 @@ pub(super) fn alu(
 }
 
 impl<'a> Alu<'a> {
-    fn terms(&self, ops: &[AluOp]) -> Vec<[Control; 1]> {
-        let known = self.controls.iter().filter(|(op, _)| ops.contains(op));
-        known.map(|(_, line)| [line.high()]).collect()
-    }
-
-    /// Lends `body` a line that is set when one of `ops` is.
-    fn any(
-        &self,
-        builder: &mut Builder,
-        name: &str,
-        ops: &[AluOp],
-        body: impl FnOnce(&mut Builder, Line),
-    ) {
-        builder.parity(name, &self.terms(ops), body);
-    }
-
-    /// A block that is clocked by `op`, and left out if the ALU has no such operation.
-    fn only(&self, builder: &mut Builder, op: AluOp, body: impl FnOnce(&mut Builder)) {
-        if let [[enable]] = self.terms(&[op])[..] {
-            builder.when(enable, body);
-        }
-    }
-
     /// The first of `blocks` if one of its operations is set, and otherwise the rest.
     fn choose(&self, builder: &mut Builder, blocks: &[(&str, &[AluOp], Block<'a>)]) {
         match blocks {
             [] => self.small_blocks(builder),
-            [(_, ops, _), rest @ ..] if self.terms(ops).is_empty() => self.choose(builder, rest),
-            [(name, ops, block), rest @ ..] => self.any(builder, name, ops, |builder, chosen| {
-                either(builder, chosen.high(), |x| block(self, x), |x| self.choose(x, rest));
-            }),
+            [(_, ops, _), rest @ ..] if self.controls.lines(ops).is_empty() => {
+                self.choose(builder, rest)
+            }
+            [(name, ops, block), rest @ ..] => {
+                self.controls.flag(builder, name, ops, |builder, chosen| {
+                    either(builder, chosen.high(), |x| block(self, x), |x| self.choose(x, rest));
+                })
+            }
         }
     }
 
     fn add(&self, builder: &mut Builder) {
-        self.any(builder, "inverting", &[Subtract, InvertAdd], |builder, inverting| {
+        self.controls.flag(builder, "inverting", &[Subtract, InvertAdd], |builder, inverting| {
             builder.flip_all(&[inverting.high()], &self.a);
         });
         builder.instantiate("adder", self.adder, &[("a", &self.b), ("b", &self.a)]);
-        self.only(builder, Subtract, |builder| builder.flip_all(&[], &self.a));
+        self.controls.only(builder, Subtract, |builder| builder.flip_all(&[], &self.a));
     }
 
     /// Where the signs are alike, b < c just when c - b - 1 is not negative.
     fn compare(&self, builder: &mut Builder) {
         let Self { a, b, c, .. } = self;
         let (result, top) = (a[0], a.len() - 1);
-        self.only(builder, LessOrEqual, |builder| {
+        self.controls.only(builder, LessOrEqual, |builder| {
             builder.conjugate(|x| x.xor(&[], c, b), |x| x.flip(&all_zero(&[], b), result));
         });
         builder.flip(&[b[top].high(), c[top].low()], result);
@@ -116,23 +96,39 @@ impl<'a> Alu<'a> {
     }
 
     fn rotate(&self, builder: &mut Builder) {
-        self.any(builder, "rotating_right", &[RotateRight], |builder, right| {
+        self.controls.flag(builder, "rotating_right", &[RotateRight], |builder, right| {
             let ports = [("data", &self.a[..]), ("count", &self.b), ("right", &[right])];
             builder.instantiate("rotator", &self.rotator, &ports);
         });
     }
 
     fn shift(&self, builder: &mut Builder) {
-        self.any(builder, "shifting_right", &[ShiftRight, ShiftRightSigned], |builder, right| {
-            self.any(builder, "shifting_signed", &[ShiftRightSigned], |builder, signed| {
-                if self.a.len().is_power_of_two() {
-                    return builder.unit("shifter", |builder| self.funnel(builder, right, signed));
-                }
-                let words = [("target", &self.a[..]), ("source", &self.b), ("count", &self.c)];
-                let modes = [("right", &[right][..]), ("signed", &[signed])];
-                builder.instantiate("shifter", &self.shifter, &[&words[..], &modes].concat());
-            });
-        });
+        self.controls.flag(
+            builder,
+            "shifting_right",
+            &[ShiftRight, ShiftRightSigned],
+            |builder, right| {
+                self.controls.flag(
+                    builder,
+                    "shifting_signed",
+                    &[ShiftRightSigned],
+                    |builder, signed| {
+                        if self.a.len().is_power_of_two() {
+                            return builder
+                                .unit("shifter", |builder| self.funnel(builder, right, signed));
+                        }
+                        let words =
+                            [("target", &self.a[..]), ("source", &self.b), ("count", &self.c)];
+                        let modes = [("right", &[right][..]), ("signed", &[signed])];
+                        builder.instantiate(
+                            "shifter",
+                            &self.shifter,
+                            &[&words[..], &modes].concat(),
+                        );
+                    },
+                );
+            },
+        );
     }
 
     /// Rotates b together with a word of what is shifted in, which needs no mask.
@@ -158,23 +154,23 @@ impl<'a> Alu<'a> {
         let minterm = |builder: &mut Builder, value: bool| {
             (0..a.len()).for_each(|at| builder.flip(&[b[at].is(value), c[at].is(value)], a[at]));
         };
-        self.only(builder, And, |builder| minterm(builder, true));
-        self.only(builder, Nor, |builder| minterm(builder, false));
-        self.only(builder, Or, |builder| {
+        self.controls.only(builder, And, |builder| minterm(builder, true));
+        self.controls.only(builder, Nor, |builder| minterm(builder, false));
+        self.controls.only(builder, Or, |builder| {
             minterm(builder, false);
             builder.flip_all(&[], a);
         });
         let (sign, rest) = (a[a.len() - 1], &a[..a.len() - 1]);
         let mark_overflow = |x: &mut Builder| x.flip(&[sign.high()], rest[rest.len() - 1]);
-        self.only(builder, Double, |builder| {
+        self.controls.only(builder, Double, |builder| {
             mark_overflow(builder);
             rotate_left(builder, rest, 1);
         });
-        self.only(builder, Halve, |builder| {
+        self.controls.only(builder, Halve, |builder| {
             rotate_left(builder, rest, rest.len() - 1);
             mark_overflow(builder);
         });
-        self.only(builder, Swap, |builder| builder.swap_all(&[], a, b));
+        self.controls.only(builder, Swap, |builder| builder.swap_all(&[], a, b));
     }
 }
 

@@ -7,7 +7,7 @@ use super::blif::Design;
 use super::logic::{Logic, Node};
 use super::report::{Import, ImportError, KeptModule, OrdinaryLogic};
 use crate::formats::MAX_LINES;
-use crate::formats::names::Names;
+use crate::formats::names::{Names, bus_and_bit};
 use crate::logic::Wire;
 use crate::netlist::Unchecked;
 use crate::netlist::annotations::Call;
@@ -203,10 +203,7 @@ impl Lowering<'_> {
         let mut ports: Vec<(&str, Vec<(i64, Line)>)> = Vec::new();
         let mut places: HashMap<&str, usize> = HashMap::new();
         for (bit, &line) in bits.iter().zip(lines) {
-            let numbered = bit.strip_suffix(']').and_then(|it| it.rsplit_once('['));
-            let (name, number) = numbered
-                .and_then(|(name, number)| Some((name, number.parse().ok()?)))
-                .unwrap_or((bit, 0));
+            let (name, number) = bus_and_bit(bit).unwrap_or((bit, 0));
             let place = *places.entry(name).or_insert_with(|| {
                 ports.push((name, Vec::new()));
                 ports.len() - 1

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::formats::draft::Draft;
+use crate::formats::names::bus_and_bit;
 use crate::formats::order;
 use crate::formats::source::ReadError;
 use crate::{Bus, Direction, Line};
 
 /// Applies such comments, and says whether there were any.
 pub fn apply(draft: &mut Draft) -> Result<bool, ReadError> {
-    let lines = draft.source.text.split(['\n', '\r']);
+    let lines = draft.source.lines();
     let comments: Vec<&str> =
         lines.filter_map(|line| Some(line.trim_start().strip_prefix("//")?.trim_start())).collect();
     let found = own_declarations(draft, &comments) || mqt_layout(draft, &comments);
@@ -36,11 +37,7 @@ fn own_declarations(draft: &mut Draft, comments: &[&str]) -> bool {
         let (name, constant) = rest.split_once(", to be prepared as ").unwrap_or((rest, ""));
         (info.name, info.constant) =
             (name.to_owned(), constant.parse().ok().map(|bit: u8| bit == 1));
-        if let Some((stem, Ok(bit))) = name
-            .strip_suffix(']')
-            .and_then(|it| it.rsplit_once('['))
-            .map(|(stem, bit)| (stem, bit.parse()))
-        {
+        if let Some((stem, bit)) = bus_and_bit(name) {
             buses.entry(stem).or_default().push((bit, line));
         }
     }

@@ -25,7 +25,7 @@ pub fn standard(name: &str, angles: &[f64], given: usize) -> Option<Expansion> {
         "mcp" | "mcphase" | "mcu1" => (all_but_one, "p"),
         "rccx" if angles.is_empty() => return Some(relative_phase_x(2, Complex::ONE)),
         "rc3x" | "rcccx" if angles.is_empty() => {
-            return Some(relative_phase_x(3, Complex(0.0, 1.0)));
+            return Some(relative_phase_x(3, Complex::I));
         }
         // MQT writes a `c` for each control, however many there are.
         _ => (name.len() - name.trim_start_matches('c').len(), name.trim_start_matches('c')),
@@ -34,7 +34,7 @@ pub fn standard(name: &str, angles: &[f64], given: usize) -> Option<Expansion> {
     let (targets, effect) = match (base, angles) {
         ("x", []) => (1, Effect::Classical(Action::Flip(first))),
         ("swap", []) => (2, Effect::Classical(Action::Swap([first, second]))),
-        ("gphase", &[angle]) => (0, Effect::Phase(Complex::turned(angle))),
+        ("gphase", &[angle]) => (0, Effect::Phase(Complex::cis(angle))),
         _ => (1, Effect::Single(first, matrix(base, angles)?)),
     };
     let operation =
@@ -57,11 +57,11 @@ fn matrix(name: &str, angles: &[f64]) -> Option<Matrix> {
         ("p" | "phase" | "u1", &[angle]) => Matrix::phase(angle),
         ("rx", &[angle]) => Matrix::rx(angle),
         ("ry", &[angle]) => Matrix::u(angle, 0.0, 0.0),
-        ("rz", &[angle]) => Matrix::phase(angle).times(Complex::turned(-angle / 2.0)),
+        ("rz", &[angle]) => Matrix::phase(angle).times(Complex::cis(-angle / 2.0)),
         ("u2", &[phi, lambda]) => Matrix::u(FRAC_PI_2, phi, lambda),
         ("U" | "u" | "u3", &[theta, phi, lambda]) => Matrix::u(theta, phi, lambda),
         ("u", &[theta, phi, lambda, gamma]) => {
-            Matrix::u(theta, phi, lambda).times(Complex::turned(gamma))
+            Matrix::u(theta, phi, lambda).times(Complex::cis(gamma))
         }
         _ => return None,
     })

@@ -178,6 +178,9 @@ fn token_length(text: &str) -> usize {
         until(&|at, c| at > 0 && !c.is_alphanumeric() && c != '_')
     } else if first == '"' {
         text[1..].find(['"', '\n']).map_or(1, |length| length + 2)
+    } else if text.starts_with("/*") {
+        // A comment that is never closed. As one token, its end is looked for only once.
+        text.len()
     } else if text.starts_with("->") || text.starts_with("**") {
         2
     } else {

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::operation::{Complex, Effect, Matrix, Operation};
+use super::operation::{Complex, Effect, Matrix, Operation, is_near};
 use crate::formats::draft::Draft;
 use crate::formats::source::{ReadError, quote};
 use crate::{Action, Control, Gate, Line, Unit};
@@ -52,8 +52,8 @@ impl<'a> Folder<'a> {
                     Gate { controls, action, unit: Unit::default() },
                 );
             }
-            Effect::Phase(factor) if any_phase || factor.is_near(Complex::ONE) => return Ok(()),
-            Effect::Phase(factor) if factor.is_near(Complex(-1.0, 0.0)) => 2,
+            Effect::Phase(factor) if any_phase || is_near(factor, Complex::ONE) => return Ok(()),
+            Effect::Phase(factor) if is_near(factor, -Complex::ONE) => 2,
             Effect::Phase(_) => return quantum(draft, at),
             Effect::Single(_, matrix) if matrix.is(Matrix::IDENTITY, any_phase) => return Ok(()),
             Effect::Single(line, matrix) if any_phase && matrix.is(Matrix::H, true) => {

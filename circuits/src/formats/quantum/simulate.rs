@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::operation::{Complex, Effect, Operation};
+use super::operation::{Complex, Effect, Operation, is_near};
 use crate::{Action, Control, Line, Table};
 
 /// The most qubits of a sequence that is simulated.
@@ -15,18 +15,18 @@ pub const MAX_SIMULATED_QUBITS: usize = 16;
 pub fn as_classical(name: &str, qubits: usize, operations: &[Operation]) -> Option<Vec<Operation>> {
     let states = 1usize << qubits;
     // Each amplitude has a size of its own, which shows where it went.
-    let marked = run(operations, (1..=states).map(|mark| Complex(mark as f64, 0.0)).collect());
+    let marked = run(operations, (1..=states).map(|mark| Complex::new(mark as f64, 0.0)).collect());
     let mut images = vec![usize::MAX; states];
     for (state, amplitude) in marked.iter().enumerate() {
-        *images.get_mut((amplitude.size().round() as usize).checked_sub(1)?)? = state;
+        *images.get_mut((amplitude.norm().round() as usize).checked_sub(1)?)? = state;
     }
     // Random amplitudes then show that nothing else happens.
     let mut random = fastrand::Rng::with_seed(1);
-    let before: Vec<Complex> = (0..states).map(|_| Complex::turned(7.0 * random.f64())).collect();
+    let before: Vec<Complex> = (0..states).map(|_| Complex::cis(7.0 * random.f64())).collect();
     let after = run(operations, before.clone());
-    let phase = *after.get(images[0])? * before[0].conjugate();
+    let phase = *after.get(images[0])? * before[0].conj();
     let arrives = |(&amplitude, &image): (&Complex, &usize)| {
-        after.get(image).is_some_and(|it| it.is_near(amplitude * phase))
+        after.get(image).is_some_and(|it| is_near(*it, amplitude * phase))
     };
     if !before.iter().zip(&images).all(arrives) {
         return None;

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::network::{Driver, Latch, Network, Span, Wave, Wire};
-use super::standing::{constant_events, holding, swing};
+use super::standing::{constant_events, holding_leaks, swing};
 use super::swings::{Swings, read};
 use crate::Unit;
 use crate::transistors::{Bias, Event, Load, Work};
@@ -14,7 +14,7 @@ pub(super) struct Walker {
     pub network: Network,
     /// The nets that have a data pin on each net, one net's after another's.
     fed: Vec<Fed>,
-    /// Where each net's begin.
+    /// For each net, where those that it feeds begin in `fed`.
     first_fed: Vec<u32>,
     /// The nets of the sources that move.
     clocks: Vec<(usize, Wave, Span)>,
@@ -197,7 +197,7 @@ impl Walk<'_> {
         {
             self.report(fed.place, Work::Dump(fed.load));
         }
-        for (bias, switches) in holding(*latch, fed.widths[1] as u32) {
+        for (bias, switches) in holding_leaks(*latch, fed.widths[1] as u32) {
             self.leak(fed.place, bias, switches, latch.span?);
         }
         latch.span

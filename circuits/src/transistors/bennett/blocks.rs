@@ -40,13 +40,13 @@ impl Blocks {
             let first = list.len();
             let number = |domain: usize| if domain == AWAKE { 0 } else { first + domain };
             list.resize(first + domains.len(), Block::default());
-            awake.resize(list.len(), Signal::FALSE);
-            awake[0] = Signal::TRUE;
+            awake.resize(list.len(), Signal::ZERO);
+            awake[0] = Signal::ONE;
             let enables: Vec<Signal> = domains.gated().map(|(_, enable)| enable).collect();
             // The engines keep no log. It is blank but for the cycles that erase a 1.
             let input = |graph: &mut Graph, line: usize| match line < lines {
                 true => graph.input(side * lines + line),
-                false => Signal::FALSE,
+                false => Signal::ZERO,
             };
             for ((domain, enable), copy) in
                 domains.gated().zip(graph.import(logic, &enables, input))

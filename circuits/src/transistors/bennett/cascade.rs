@@ -80,7 +80,7 @@ impl<'a> Cascade<'a> {
             stages: Vec::new(),
             cells: Vec::new(),
             stage_of: vec![None; graph.len()],
-            choices: vec![[Signal::FALSE; 3]; graph.len()],
+            choices: vec![[Signal::ZERO; 3]; graph.len()],
             readers,
         };
         let inside = cascade.choose_selects();
@@ -99,7 +99,7 @@ impl<'a> Cascade<'a> {
     /// The net of a root or of an enable.
     pub fn tap(&self, signal: Signal) -> Tap {
         let stage = self.stage_of[signal.node()].expect("a select has a stage of its own");
-        Tap { stage, inverted: signal.is_inverted() }
+        Tap { stage, inverted: signal.is_negated() }
     }
 
     /// A net for a root that nothing else reads, so that it can have the last level's clocks.
@@ -145,7 +145,7 @@ impl<'a> Cascade<'a> {
             };
             let choice = match graph.node(node) {
                 Node::False | Node::Input(_) => continue,
-                Node::And(a, b) => [data_last(a, b).0, Signal::FALSE, data_last(a, b).1],
+                Node::And(a, b) => [data_last(a, b).0, Signal::ZERO, data_last(a, b).1],
                 Node::Xor(a, b) => [data_last(a, b).0, data_last(a, b).1, !data_last(a, b).1],
                 Node::Mux { select, one, zero } => [select, zero, one],
             };
@@ -187,13 +187,13 @@ impl<'a> Cascade<'a> {
             return Feed::Clock(value);
         }
         if self.stage_of[data.node()].is_none() {
-            return Feed::Cell(self.cell(data.node(), stage), data.is_inverted());
+            return Feed::Cell(self.cell(data.node(), stage), data.is_negated());
         }
         let mut operands = self.graph.guarded_operands(reader);
         let enable = operands.find_map(|(operand, enable)| enable.filter(|_| operand == data));
         let domain = self.domains.inner(self.domain_of(reader), enable);
         let copy = self.copy(self.tap(data.plain()), stage, domain, self.graph.unit_of(reader));
-        Feed::Cell(copy, data.is_inverted())
+        Feed::Cell(copy, data.is_negated())
     }
 
     /// A multiplexer that puts a net's value on a stage's clocks.

@@ -95,7 +95,7 @@ pub(super) fn build(mut forward: Logic, undone: &Netlist, ports: &[usize]) -> (N
     let rails = machine.wiring.source(Wave::Rails);
     let result = |line: usize| match (there.drivers[line], forward.ends[line]) {
         (Some(_), _) => machine.bits[line].a,
-        (None, constant) => rails ^ (constant == Signal::FALSE),
+        (None, constant) => rails ^ (constant == Signal::ZERO),
     };
     let results = (0..lines).map(result).collect();
     let Machine { wiring, timing, .. } = machine;
@@ -232,7 +232,7 @@ impl<'a> Machine<'a> {
     fn log(&mut self, line: usize, there: &Side, blank: Signal) {
         let Bit { a, place, .. } = self.bits[line];
         let reference = self.wiring.source(Wave::Clock(self.timing.reference()));
-        let (load, clear) = self.switches(line, there, reference ^ (blank == Signal::FALSE));
+        let (load, clear) = self.switches(line, there, reference ^ (blank == Signal::ZERO));
         let [supply, keeping] = self.timing.log();
         let (supply, control) =
             (self.wiring.source(Wave::Supply(supply)), self.wiring.source(Wave::Standing(keeping)));

@@ -3,6 +3,17 @@
 //! Every net is a pair of rails that rest at half the supply, and the one cell is a multiplexer of
 //! eight transistors. Each level has a pair of clocks. They part level by level and rejoin in the
 //! reverse order, so every net is taken back along the way by which it was charged.
+//!
+//! A logic graph becomes transistors in these steps, which `open` drives for a circuit without
+//! state and `closed` for a machine:
+//!
+//! 1. `domains` and `holding` find the logic and the registers that can rest.
+//! 2. `cascade` groups the nodes into stages of multiplexers, and `fanout` adds buffers.
+//! 3. `levels` gives each stage its level, and `timing` gives each level its clocks.
+//! 4. `wiring` puts the stages into a `network`, and `sizes` widens its switches.
+//!
+//! `swings` then evaluates the network, `activity` and `standing` report its work, and `spice`
+//! writes its deck.
 
 mod activity;
 mod blocks;

@@ -14,7 +14,7 @@ fn leak(bias: Bias, switches: f32, span: Span) -> Work {
 }
 
 /// What leaks while a latch holds a value: its two switches, and one transistor of each inverter.
-pub(super) fn holding(latch: Latch, width: u32) -> [(Bias, f32); 2] {
+pub(super) fn holding_leaks(latch: Latch, width: u32) -> [(Bias, f32); 2] {
     let inverters = if matches!(latch.keeper, Keeper::Inverters(_)) { 0.5 } else { 0.0 };
     [(Bias::BlockingHalf, 2.0 * width as f32), (Bias::BlockingAll, inverters * width as f32)]
 }
@@ -42,7 +42,9 @@ pub(super) fn constant_events(network: &Network, loads: &[Load]) -> Vec<Event> {
             add(always(Bias::Selected, (latch.switches().count() as u32 * net.widths[1]) as f32));
             if latch.span.is_none() {
                 add(always(Bias::Selected, own.pins));
-                holding(latch, net.widths[1]).into_iter().for_each(|(b, n)| add(always(b, n)));
+                holding_leaks(latch, net.widths[1])
+                    .into_iter()
+                    .for_each(|(b, n)| add(always(b, n)));
             }
         }
     }

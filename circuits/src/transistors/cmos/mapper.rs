@@ -46,7 +46,7 @@ impl<'a> Mapper<'a> {
     }
 
     pub fn tap(&self, signal: Signal) -> usize {
-        self.taps[signal.node()][usize::from(signal.is_inverted())]
+        self.taps[signal.node()][usize::from(signal.is_negated())]
     }
 
     /// The operands that a node's cell reads, if it gives the complement or if it does not.
@@ -64,8 +64,8 @@ impl<'a> Mapper<'a> {
     fn choose_polarity(&mut self, node: usize) {
         let cost = |inverting: bool| -> f64 {
             let is_missing = |signal: &Signal| {
-                signal.is_inverted() != self.is_inverting[signal.node()]
-                    && self.pins[signal.node()][usize::from(signal.is_inverted())] == 0
+                signal.is_negated() != self.is_inverting[signal.node()]
+                    && self.pins[signal.node()][usize::from(signal.is_negated())] == 0
             };
             let missing = self.operands(node, inverting).into_iter().filter(is_missing);
             missing.map(|signal| 1.0 / f64::from(self.readers[signal.node()])).sum()
@@ -76,7 +76,7 @@ impl<'a> Mapper<'a> {
     }
 
     fn want(&mut self, signal: Signal) {
-        self.pins[signal.node()][usize::from(signal.is_inverted())] += 1;
+        self.pins[signal.node()][usize::from(signal.is_negated())] += 1;
     }
 
     fn build(&mut self, node: usize, units: &[Unit]) {
@@ -92,12 +92,12 @@ impl<'a> Mapper<'a> {
             }
             _ => {
                 let constant = |value: bool| {
-                    self.add(Cell::Constant(value), Unit::default(), Signal::FALSE, false)
+                    self.add(Cell::Constant(value), Unit::default(), Signal::ZERO, false)
                 };
                 return self.taps[0] = [false, true].map(constant);
             }
         };
-        let net = self.add(cell, unit, Signal::of(node), false);
+        let net = self.add(cell, unit, Signal::new(node), false);
         let [plain, complement] = self.pins[node];
         self.taps[node] = match inverting {
             false => self.buffer(net, [plain, complement]),
@@ -132,7 +132,7 @@ impl<'a> Mapper<'a> {
     fn add_flip_flops(&mut self, registers: &[Register]) {
         let Some(first) = registers.first() else { return };
         let unit_of = |mapper: &Self, start: Signal| mapper.nets[mapper.tap(start)].unit;
-        let source = self.add(Cell::Clock, unit_of(self, first.bits[0].start), Signal::TRUE, true);
+        let source = self.add(Cell::Clock, unit_of(self, first.bits[0].start), Signal::ONE, true);
         // The source drives one inverter, so that the whole tree is paid for.
         let root = self.inverter(source, 1);
         let [_, clock] = self.buffer(root, [0, registers.len() as u32]);
@@ -148,7 +148,7 @@ impl<'a> Mapper<'a> {
             let [low, high] = self.buffer(gate, [2 * bits.len() as u32; 2]);
             for bit in bits {
                 let data = match bit.is_port {
-                    true => self.add(Cell::Port(bit.line), Unit::default(), Signal::FALSE, false),
+                    true => self.add(Cell::Port(bit.line), Unit::default(), Signal::ZERO, false),
                     false => self.tap(bit.data),
                 };
                 let cell = Cell::FlipFlop { line: bit.line, data, clocks: [high, low] };

@@ -49,7 +49,7 @@ pub(super) fn registers(logic: &mut Logic, state: &[usize], ports: &[usize]) -> 
         registers.push(Register { enable, bits: lines.iter().map(&mut gated).collect() });
     }
     registers
-        .extend((!always.is_empty()).then_some(Register { enable: Signal::TRUE, bits: always }));
+        .extend((!always.is_empty()).then_some(Register { enable: Signal::ONE, bits: always }));
     registers
 }
 

@@ -79,7 +79,7 @@ impl Graph {
     /// The signals whose product `signal` is: itself, unless it is an AND.
     pub fn factors<'a>(&'a self, signal: &'a Signal) -> &'a [Signal] {
         match &self.entries[signal.node()].factors {
-            Some(factors) if !signal.is_inverted() => factors,
+            Some(factors) if !signal.is_negated() => factors,
             _ => std::slice::from_ref(signal),
         }
     }
@@ -102,7 +102,7 @@ impl Graph {
     /// Whether `node` is one half of a Fredkin gate, whose halves can share their inputs.
     pub fn has_twin(&self, node: usize) -> bool {
         let Node::Mux { select, one, zero } = self.node(node) else { return false };
-        let twin = Node::Mux { select, one: zero ^ one.is_inverted(), zero: one.plain() };
+        let twin = Node::Mux { select, one: zero ^ one.is_negated(), zero: one.plain() };
         self.by_node.contains_key(&twin)
     }
 
@@ -125,17 +125,17 @@ impl Graph {
     /// Products of the same factors are one node, however they are bracketed.
     pub fn plain_and(&mut self, a: Signal, b: Signal) -> Signal {
         match (a.as_constant(), b.as_constant()) {
-            (Some(false), _) | (_, Some(false)) => return Signal::FALSE,
+            (Some(false), _) | (_, Some(false)) => return Signal::ZERO,
             (Some(true), _) => return b,
             (_, Some(true)) => return a,
-            _ if a == !b => return Signal::FALSE,
+            _ if a == !b => return Signal::ZERO,
             _ => {}
         }
         let mut factors = [self.factors(&a), self.factors(&b)].concat();
         factors.sort_unstable();
         factors.dedup();
         if factors.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return Signal::FALSE;
+            return Signal::ZERO;
         }
         if let Some(known) = self.product_of(&factors) {
             return known;
@@ -149,34 +149,34 @@ impl Graph {
     /// The node that is the product of exactly these factors, which must be in order.
     pub(super) fn product_of(&self, factors: &[Signal]) -> Option<Signal> {
         match *factors {
-            [] => Some(Signal::TRUE),
+            [] => Some(Signal::ONE),
             [only] => Some(only),
             _ => self.by_factors.get(factors).copied(),
         }
     }
 
     pub fn plain_xor(&mut self, a: Signal, b: Signal) -> Signal {
-        let inverted = a.is_inverted() != b.is_inverted();
+        let inverted = a.is_negated() != b.is_negated();
         let (a, b) = (a.plain().min(b.plain()), a.plain().max(b.plain()));
         let sum = match a {
-            Signal::FALSE => b,
-            _ if a == b => Signal::FALSE,
+            Signal::ZERO => b,
+            _ if a == b => Signal::ZERO,
             _ => self.add(Node::Xor(a, b), None),
         };
         sum ^ inverted
     }
 
     pub fn plain_mux(&mut self, select: Signal, one: Signal, zero: Signal) -> Signal {
-        if select.is_inverted() {
+        if select.is_negated() {
             return self.plain_mux(!select, zero, one);
         }
         match (one.as_constant(), zero.as_constant()) {
-            _ if select == Signal::FALSE || one == zero => zero,
+            _ if select == Signal::ZERO || one == zero => zero,
             _ if one == !zero => self.plain_xor(select, zero),
             (_, Some(value)) => self.plain_and(select, one ^ value) ^ value,
             (Some(value), _) => self.plain_and(!select, zero ^ value) ^ value,
             _ => {
-                let inverted = zero.is_inverted();
+                let inverted = zero.is_negated();
                 self.add(Node::Mux { select, one: one ^ inverted, zero: zero.plain() }, None)
                     ^ inverted
             }
@@ -186,7 +186,7 @@ impl Graph {
     /// A node like `node` of another graph, or of this one, on other operands.
     pub fn rebuild(&mut self, node: Node, map: impl Fn(Signal) -> Signal) -> Signal {
         match node {
-            Node::False => Signal::FALSE,
+            Node::False => Signal::ZERO,
             Node::Input(line) => self.input(line),
             Node::And(a, b) => self.plain_and(map(a), map(b)),
             Node::Xor(a, b) => self.xor(map(a), map(b)),
@@ -201,20 +201,20 @@ impl Graph {
         roots: &[Signal],
         mut input: impl FnMut(&mut Self, usize) -> Signal,
     ) -> Vec<Signal> {
-        let mut copies: Vec<Signal> = vec![Signal::FALSE; other.len()];
+        let mut copies: Vec<Signal> = vec![Signal::ZERO; other.len()];
         let readers = other.readers(roots.iter().copied());
         for node in (0..other.len()).filter(|&node| readers[node] > 0) {
             self.unit = other.unit_of(node);
             copies[node] = match other.node(node) {
                 Node::Input(line) => input(self, line),
-                gate => self.rebuild(gate, |old| copies[old.node()] ^ old.is_inverted()),
+                gate => self.rebuild(gate, |old| copies[old.node()] ^ old.is_negated()),
             };
         }
-        roots.iter().map(|root| copies[root.node()] ^ root.is_inverted()).collect()
+        roots.iter().map(|root| copies[root.node()] ^ root.is_negated()).collect()
     }
 
     fn add(&mut self, node: Node, factors: Option<Rc<[Signal]>>) -> Signal {
-        let next = Signal::of(self.len());
+        let next = Signal::new(self.len());
         let signal = *self.by_node.entry(node).or_insert(next);
         if signal == next {
             let depth = node.operands().map(|operand| self.depth(operand) + 1).max().unwrap_or(0);

@@ -5,19 +5,23 @@
 
 mod fold;
 mod graph;
+mod node;
 mod program;
-mod signal;
 mod simplify;
 mod trees;
 mod updates;
 
 pub(super) use graph::Graph;
+pub(super) use node::Node;
 pub(super) use program::{Program, value};
-pub(super) use signal::{Node, Signal};
 pub(super) use updates::updates;
 
 use crate::{Action, Gate, Line, Netlist, Unit};
 use fold::Step;
+
+/// A node's value or its complement, which both families get almost for nothing. It has a name of
+/// its own here because a wire, among transistors, is a piece of metal.
+pub(super) type Signal = crate::logic::Wire;
 
 /// The logic of some gates. The netlist's lines are numbered first, and then the log's.
 pub(super) struct Logic {

@@ -28,32 +28,31 @@ impl Program {
         let live =
             || (0..graph.len()).filter(|&node| readers[node] > 0).map(|n| (n, graph.node(n)));
         let mut program = Self::default();
-        let mut slots: Vec<Signal> = vec![Signal::FALSE; graph.len()];
+        let mut slots: Vec<Signal> = vec![Signal::ZERO; graph.len()];
         for (node, line) in live().filter_map(|(at, node)| Some((at, node.line()?))) {
             program.inputs.push(line);
-            slots[node] = Signal::of(program.inputs.len());
+            slots[node] = Signal::new(program.inputs.len());
         }
         for (node, gate) in live() {
             let step = match gate {
                 Node::False | Node::Input(_) => continue,
-                Node::And(a, b) => [a, Signal::FALSE, b],
+                Node::And(a, b) => [a, Signal::ZERO, b],
                 Node::Xor(a, b) => [a, b, !b],
                 Node::Mux { select, one, zero } => [select, zero, one],
             };
-            program.steps.push(step.map(|old| slots[old.node()] ^ old.is_inverted()));
-            slots[node] = Signal::of(program.inputs.len() + program.steps.len());
+            program.steps.push(step.map(|old| slots[old.node()] ^ old.is_negated()));
+            slots[node] = Signal::new(program.inputs.len() + program.steps.len());
         }
-        program.outputs =
-            roots.iter().map(|root| slots[root.node()] ^ root.is_inverted()).collect();
+        program.outputs = roots.iter().map(|root| slots[root.node()] ^ root.is_negated()).collect();
         program
     }
 
     /// The part that the outputs at these positions need, with those as its outputs.
     pub fn only(&self, outputs: &[usize]) -> Self {
         let mut graph = Graph::new();
-        let mut signals: Vec<Signal> = vec![Signal::FALSE];
+        let mut signals: Vec<Signal> = vec![Signal::ZERO];
         signals.extend(self.inputs.iter().map(|&line| graph.input(line)));
-        let copy = |signals: &[Signal], old: Signal| signals[old.node()] ^ old.is_inverted();
+        let copy = |signals: &[Signal], old: Signal| signals[old.node()] ^ old.is_negated();
         for step in &self.steps {
             let [select, zero, one] = step.map(|old| copy(&signals, old));
             signals.push(graph.plain_mux(select, one, zero));
@@ -80,9 +79,9 @@ impl Program {
         slots[1..first].copy_from_slice(&inputs[..first - 1]);
         let (slots, signs) = (slots.as_mut_slice(), [T::default(), !T::default()]);
         for (at, step) in (first..).zip(&self.steps) {
-            let select = slots[step[0].node()] ^ signs[usize::from(step[0].is_inverted())];
-            let zero = slots[step[1].node()] ^ signs[usize::from(step[1].is_inverted())];
-            let one = slots[step[2].node()] ^ signs[usize::from(step[2].is_inverted())];
+            let select = slots[step[0].node()] ^ signs[usize::from(step[0].is_negated())];
+            let zero = slots[step[1].node()] ^ signs[usize::from(step[1].is_negated())];
+            let one = slots[step[2].node()] ^ signs[usize::from(step[2].is_negated())];
             slots[at] = zero ^ (select & (zero ^ one));
         }
     }
@@ -90,5 +89,5 @@ impl Program {
 
 #[inline(always)]
 pub(crate) fn value<T: Bits>(slots: &[T], signal: Signal) -> T {
-    if signal.is_inverted() { !slots[signal.node()] } else { slots[signal.node()] }
+    if signal.is_negated() { !slots[signal.node()] } else { slots[signal.node()] }
 }

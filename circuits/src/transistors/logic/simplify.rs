@@ -24,7 +24,7 @@ impl Graph {
         for at in 0..=self.factors(&signal).len() {
             let fact = self.factors(&signal).get(at).copied().unwrap_or(signal);
             if self.assumed[fact.node()].is_none() && fact.node() != 0 {
-                self.assumed[fact.node()] = Some(!fact.is_inverted());
+                self.assumed[fact.node()] = Some(!fact.is_negated());
                 self.assumptions.push(fact.node());
             }
         }
@@ -56,7 +56,7 @@ impl Graph {
         while waiting.len() > 1 {
             waiting.sort_by_key(|&factor| self.depth(factor));
             let earliest = waiting.drain(..FACTORS_AT_ONCE.min(waiting.len()));
-            let product = earliest.fold(Signal::TRUE, |product, next| self.and(product, next));
+            let product = earliest.fold(Signal::ONE, |product, next| self.and(product, next));
             waiting.push(product);
         }
         waiting[0]
@@ -67,7 +67,7 @@ impl Graph {
     }
 
     pub fn xor(&mut self, a: Signal, b: Signal) -> Signal {
-        let inverted = a.is_inverted() != b.is_inverted();
+        let inverted = a.is_negated() != b.is_negated();
         let (a, b) = (a.plain(), b.plain());
         let cancelled = self.cancel(a, b, CANCEL_DEPTH).or_else(|| self.cancel(b, a, CANCEL_DEPTH));
         cancelled.unwrap_or_else(|| self.plain_xor(a, b)) ^ inverted
@@ -85,7 +85,7 @@ impl Graph {
             return outside;
         }
         let outside = self.given(!enable, outside);
-        let inverted = inside.is_inverted();
+        let inverted = inside.is_negated();
         match self.node(inside.node()) {
             // A block within a block needs one bypass, under the product of their enables.
             Node::Mux { select, one, zero } if [one, zero].contains(&(outside ^ inverted)) => {
@@ -119,7 +119,7 @@ impl Graph {
     fn enabled(&mut self, enable: Signal, value: Signal) -> Signal {
         let guarded = self.guarded_operands(value.node()).find_map(|(x, by)| Some((x, by?)));
         match (self.node(value.node()), guarded) {
-            (Node::And(..), Some((rest, inner))) if !value.is_inverted() => {
+            (Node::And(..), Some((rest, inner))) if !value.is_negated() => {
                 let both = self.nested_enable(enable, inner);
                 self.plain_and(both, rest)
             }
@@ -148,7 +148,7 @@ impl Graph {
     }
 
     fn known(&self, signal: Signal) -> Option<bool> {
-        signal.as_constant().or(self.assumed[signal.node()].map(|v| v != signal.is_inverted()))
+        signal.as_constant().or(self.assumed[signal.node()].map(|v| v != signal.is_negated()))
     }
 
     fn decided(&self, signal: Signal) -> Option<bool> {
@@ -156,12 +156,12 @@ impl Graph {
             let mut all_true = true;
             for &factor in self.factors(&signal.plain()) {
                 match self.known(factor) {
-                    Some(false) => return Some(signal.is_inverted()),
+                    Some(false) => return Some(signal.is_negated()),
                     Some(true) => {}
                     None => all_true = false,
                 }
             }
-            all_true.then_some(!signal.is_inverted())
+            all_true.then_some(!signal.is_negated())
         })
     }
 
@@ -181,7 +181,7 @@ impl Graph {
             if let Some(value) = self.decided(signal) {
                 return Signal::constant(value);
             }
-            let inverted = signal.is_inverted();
+            let inverted = signal.is_negated();
             match self.node(signal.node()) {
                 Node::Mux { select, one, zero } => match self.decided(select) {
                     Some(value) => signal = (if value { one } else { zero }) ^ inverted,

@@ -28,16 +28,16 @@ pub(crate) fn grow_trees(graph: &mut Graph, roots: &mut [Signal]) {
         is_head[next] = false;
     }
 
-    let mut copies: Vec<Signal> = vec![Signal::FALSE; readers.len()];
+    let mut copies: Vec<Signal> = vec![Signal::ZERO; readers.len()];
     for node in live() {
-        let copy = |old: Signal| copies[old.node()] ^ old.is_inverted();
+        let copy = |old: Signal| copies[old.node()] ^ old.is_negated();
         let first = is_head[node].then_some(node);
         let chain: Vec<usize> = std::iter::successors(first, |&at| next_link(graph, at)).collect();
         graph.unit = graph.unit_of(node);
         let new = if chain.len() < MIN_CHAIN {
             graph.rebuild(graph.node(node), copy)
         } else {
-            let (mut links, mut otherwise) = (Vec::new(), Signal::FALSE);
+            let (mut links, mut otherwise) = (Vec::new(), Signal::ZERO);
             for link in chain {
                 let Node::Mux { select, one, zero } = graph.node(link) else { continue };
                 links.push(Link {
@@ -49,13 +49,13 @@ pub(crate) fn grow_trees(graph: &mut Graph, roots: &mut [Signal]) {
             tree(graph, &links, otherwise)
         };
         for inverted in [false, true] {
-            if graph.is_enable(Signal::of(node) ^ inverted) {
+            if graph.is_enable(Signal::new(node) ^ inverted) {
                 graph.mark_enable(new ^ inverted);
             }
         }
         copies[node] = new;
     }
-    roots.iter_mut().for_each(|root| *root = copies[root.node()] ^ root.is_inverted());
+    roots.iter_mut().for_each(|root| *root = copies[root.node()] ^ root.is_negated());
 }
 
 fn is_link(graph: &Graph, node: usize) -> bool {
