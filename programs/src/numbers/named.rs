@@ -58,6 +58,9 @@ impl Reader<'_> {
             {
                 self.columns(&rows)?
             }
+            Some((first, [])) if first.len() > 1 && is_header(first) => {
+                return Err(self.scanner.error(first[0].start, "this table has only names"));
+            }
             _ => rows,
         };
         let mut values = Values::new();
@@ -79,7 +82,9 @@ impl Reader<'_> {
         let is_unnamed = |at: usize| at > 0 && names.get(at).is_none_or(Range::is_empty);
         let mut cells = rows.iter().flat_map(|row| row.iter().enumerate());
         if let Some((_, cell)) = cells.find(|(at, cell)| !cell.is_empty() && is_unnamed(*at)) {
-            return Err(self.scanner.error(cell.start, "this cell has no name above it"));
+            return Err(self
+                .scanner
+                .error(cell.start, "this cell has no name above it in the first row"));
         }
         let column = |at: usize| {
             let cell = |row: &Vec<Cell>| {

@@ -135,6 +135,7 @@ fn named_values_come_as_lines_objects_columns_or_rows() {
         ("a;b\n1,5;2", 2, "`1,5`"),
         ("a\n1,500", 2, "`1,500`"),
         ("a,b\n1,", 1, "no value"),
+        ("a,b\n", 1, "only names"),
         ("1,2", 1, "a variable's name"),
     ] {
         let error = read_named(text).unwrap_err();

@@ -120,7 +120,7 @@ class Circuit:
         return Equivalence(*self._native.compare(theirs._native, timeout))
 
     def inverse(self) -> Circuit:
-        """The circuit that takes a reversible circuit's outputs back to its inputs."""
+        """A reversible circuit's gates undone, last first. Its constants and garbage stay."""
         return Circuit(self._native.inverse())
 
     def save(self, path: Path) -> None:

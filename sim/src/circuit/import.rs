@@ -12,6 +12,7 @@ use super::testbench::without_testbenches;
 use crate::InputError;
 use crate::text::{self, Text};
 
+/// Each with whether it is BLIF.
 const EXTENSIONS: [(&str, bool); 3] = [("v", false), ("sv", false), ("blif", true)];
 
 /// Turns processes and arithmetic into single-bit cells, and leaves the hierarchy as it is.
@@ -75,9 +76,16 @@ impl<'a> Yosys<'a> {
                 return Err(InputError::new(format!("`{name}` is not the name of a module")));
             }
         };
-        // Older Verilog may use the words of SystemVerilog as names, so it is tried first.
-        let blif =
-            self.run("", &choice).or_else(|first| self.run(" -sv", &choice).map_err(|_| first))?;
+        // Older Verilog may use the words of SystemVerilog as names, and many a `.v` file is
+        // SystemVerilog. So both are tried, and the extensions say whose complaint counts.
+        let is_sv = |text: &Text| text.name().to_ascii_lowercase().ends_with(".sv");
+        let [named, other] = if self.texts.iter().any(is_sv) { [" -sv", ""] } else { ["", " -sv"] };
+        let blif = self
+            .run(named, &choice)
+            .or_else(|first| self.run(other, &choice).map_err(|_| first))?;
+        if !blif.contains("\n.model ") {
+            return Err(self.locate(None, "there is no module with ports here"));
+        }
         Import::from_blif(&blif, None)
             .map_err(|ImportError { origin, cause, .. }| self.locate(origin, &cause))
     }

@@ -7,7 +7,7 @@ mod import;
 mod testbench;
 mod vectors;
 
-pub(crate) use vectors::written_vectors;
+pub(crate) use vectors::{changed_constant, written_vectors};
 
 use std::fmt::Display;
 use std::path::Path;
@@ -17,6 +17,7 @@ use adiabat_circuits::{
     Assumption, Direction, Format, Line, Netlist, Parsed, Prover, Undefined, Wiring,
 };
 
+use crate::input::diagnostic::first_few;
 use crate::text::{self, Text};
 use crate::{Diagnostic, InputError, Machine};
 
@@ -37,6 +38,17 @@ pub struct Circuit {
     source: Option<Arc<(Text, Vec<u32>)>>,
     legal: Vec<Assumption>,
     warnings: Vec<Diagnostic>,
+}
+
+/// The format that the extension of `path` names, among the `allowed` ones. An error calls the file
+/// `what`.
+pub(crate) fn format_of(
+    path: &Path,
+    what: &str,
+    allowed: fn(Format) -> bool,
+) -> Result<Format, InputError> {
+    let formats = Format::all().filter(|&format| allowed(format));
+    text::by_extension(path, what, &Vec::from_iter(formats.map(|it| (it.extension(), it))))
 }
 
 impl From<Netlist> for Circuit {
@@ -81,9 +93,7 @@ impl Circuit {
             let message = "this is read by `adiabat circuit import FILE -o OUT.ron`, which makes a netlist of it";
             return Err(InputError::in_file(path.display(), message));
         }
-        let formats = Format::all().filter(|format| format.is_readable());
-        let formats: Vec<(&str, Format)> = formats.map(|f| (f.extension(), f)).collect();
-        let format = text::by_extension(path, "a circuit to read", &formats)?;
+        let format = format_of(path, "a circuit to read", Format::is_readable)?;
         let text = text::read(path)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let Parsed { netlist, gate_lines, warnings, .. } = format
@@ -183,13 +193,7 @@ impl Circuit {
 
     /// The names of some lines for a message, with only the first few spelt out.
     pub(crate) fn list_lines(&self, lines: &[Line]) -> String {
-        const MOST_NAMED: usize = 8;
-        let name = |line: &Line| format!("`{}`", self.netlist.lines()[line.index()].name);
-        let names = lines.iter().take(MOST_NAMED).map(name).collect::<Vec<_>>().join(", ");
-        match lines.len().saturating_sub(MOST_NAMED) {
-            0 => names,
-            more => format!("{names} and {more} more"),
-        }
+        first_few(lines.iter().map(|line| format!("`{}`", self.netlist.lines()[line.index()].name)))
     }
 
     /// A message about the gate at `gate`, at its line of the file.

@@ -9,11 +9,19 @@ use crate::text::Text;
 
 /// The tries for each random vector, of which some may be outside a gate's domain.
 const TRIES: usize = 100;
+/// The most vectors in a file that the transistors are taken through.
+const MAX_VECTORS: usize = 100_000;
 
 /// The vectors of a file as they are written, one to a line, each with its line's number.
 pub(crate) fn written_vectors(file: &Text) -> impl Iterator<Item = (&str, usize)> {
     let lines = file.content().lines().map(|line| line.split('#').next().unwrap_or(line));
     lines.zip(1..).filter(|(line, _)| !line.trim().is_empty())
+}
+
+/// The name of the first constant line that has another value in `input`.
+pub(crate) fn changed_constant<'a>(netlist: &'a Netlist, input: &Lines) -> Option<&'a str> {
+    let mut lines = netlist.lines().iter().zip(input.iter());
+    lines.find(|(line, bit)| line.constant == Some(!bit)).map(|(line, _)| line.name.as_str())
 }
 
 impl Circuit {
@@ -23,15 +31,17 @@ impl Circuit {
         file: &Text,
         notation: &Notation,
     ) -> Result<Vec<Lines>, InputError> {
+        if let Some((_, line)) = written_vectors(file).nth(MAX_VECTORS) {
+            let message = format!("a file may have at most {MAX_VECTORS} vectors");
+            return Err(file.error(line, None, message));
+        }
         let netlist = self.netlist();
         let vector = |(given, number): (&str, usize)| {
             let refuse = |cause: String| file.error(number, None, cause);
             let input = notation.input(given).map_err(|error| refuse(error.to_string()))?;
-            let mut lines = netlist.lines().iter().zip(input.iter());
-            if let Some((line, _)) = lines.find(|(line, bit)| line.constant == Some(!bit)) {
-                return Err(refuse(format!("this vector changes the constant `{}`", line.name)));
+            if let Some(name) = changed_constant(netlist, &input) {
+                return Err(refuse(format!("this vector changes the constant `{name}`")));
             }
-            drop(lines);
             match netlist.output(&input) {
                 Ok(_) => Ok(input),
                 Err(undefined) => Err(refuse(format!(
@@ -55,7 +65,7 @@ impl Circuit {
                 .for_each(|setting| impose(setting, netlist, &mut lines, &mut rng));
             netlist.output(&lines).is_ok().then_some(lines)
         };
-        (0..count * TRIES).filter_map(vector).take(count).collect()
+        (0..count.saturating_mul(TRIES)).filter_map(vector).take(count).collect()
     }
 }
 

@@ -9,6 +9,8 @@ use std::sync::OnceLock;
 use adiabat::run::RunResult;
 use adiabat::run::study::Study;
 
+use super::print::written;
+
 static SCRIPT: OnceLock<PathBuf> = OnceLock::new();
 
 /// Runs [`main`](super::main) inside an interpreter. `script` is the file that starts it again.
@@ -36,10 +38,4 @@ pub fn describe_run(result: &RunResult) -> String {
 /// What `adiabat energy` prints.
 pub fn describe_study(study: &Study) -> String {
     written(|out| super::study::write(study, out))
-}
-
-fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
-    let mut text = Vec::new();
-    write(&mut text).expect("writing to memory cannot fail");
-    String::from_utf8_lossy(&text).into_owned()
 }

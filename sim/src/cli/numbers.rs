@@ -22,7 +22,7 @@ fn parse<T>(given: &str, advice: &str, read: impl Fn(&str) -> Option<T>) -> Pars
 fn read_whole(text: &str) -> Option<u64> {
     let mut groups = text.split(',');
     // In a list, `1,000` arrives as 1 and 000.
-    let is_torn = text.len() == 3 && text.starts_with('0');
+    let is_torn = matches!(text.as_bytes(), [b'0', b'0'..=b'9', b'0'..=b'9']);
     if is_torn || groups.next()?.is_empty() || groups.any(|group| group.len() != 3) {
         return None;
     }
@@ -66,7 +66,8 @@ pub fn temperature(given: &str) -> Parsed<f64> {
 /// A share from 0 to 1, from such as `0.99` or `99%`.
 pub fn share(given: &str) -> Parsed<f64> {
     parse(given, "give a share from 0 to 1, such as 0.99 or 99%", |text| {
-        let percent = text.strip_suffix('%').and_then(|number| number.parse::<f64>().ok());
+        let percent =
+            text.strip_suffix('%').and_then(|number| number.trim_end().parse::<f64>().ok());
         let share = percent.map(|percent| percent / 100.0).or_else(|| text.parse().ok());
         share.filter(|share| (0.0..=1.0).contains(share))
     })
@@ -112,7 +113,10 @@ pub(super) fn seconds(given: &str) -> Parsed<Duration> {
 
 pub(super) fn percent(given: &str) -> Parsed<f64> {
     parse(given, "give a number from 0 to 100", |text| {
-        text.trim_end_matches('%').parse().ok().filter(|percent| (0.0..=100.0).contains(percent))
+        text.trim_end_matches(['%', ' '])
+            .parse()
+            .ok()
+            .filter(|percent| (0.0..=100.0).contains(percent))
     })
 }
 
@@ -129,6 +133,8 @@ mod tests {
             assert!(whole::<u64>(given).is_err(), "{given}");
         }
         assert!(whole::<u32>("1e10").is_err() && positive::<NonZeroU64>("0").is_err());
+        assert_eq!(["0x5", "0b1", "0e0"].map(whole::<u64>), [5, 1, 0].map(Ok));
+        assert_eq!((share("75 %"), percent("75 %")), (Ok(0.75), Ok(75.0)));
         assert_eq!(range("1e3..2,000"), Ok(1000..2000));
     }
 

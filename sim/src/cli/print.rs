@@ -20,6 +20,13 @@ pub fn write_json(out: &mut dyn Write, document: &impl Serialize) -> io::Result<
     out.flush()
 }
 
+/// What `write` prints, as a string.
+pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut text = Vec::new();
+    write(&mut text).expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&text).into_owned()
+}
+
 /// Keeps a file's control characters from reaching the terminal.
 pub fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")

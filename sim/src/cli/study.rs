@@ -2,15 +2,15 @@
 
 use std::io::{self, Write};
 
-use adiabat::run::study::{Rivalry, Side, Study, Timed};
+use adiabat::run::study::{Side, Study, Timed};
 use adiabat_traces::Band;
 use adiabat_traces::quantity::si;
 
 use super::print::plain;
 use super::table::Table;
 
-/// The factor by which the checks let a characterised model differ from ngspice.
-const MODEL_TOLERANCE: f64 = 1.25;
+/// The share by which the checks let a characterised model differ from ngspice.
+const MODEL_TOLERANCE: f64 = 0.25;
 
 pub fn write(study: &Study, out: &mut dyn Write) -> io::Result<()> {
     let own = &study.own;
@@ -27,15 +27,7 @@ pub fn write(study: &Study, out: &mut dyn Write) -> io::Result<()> {
     let Some(versus) = &study.versus else {
         return writeln!(out, "\n{} {}.", plain(&own.program), least(own));
     };
-    let is_one_machine = own.hardware == versus.hardware;
-    let names = [own, versus].map(|side| match (is_one_machine, own.program == versus.program) {
-        (true, _) => plain(&side.program),
-        _ if own.machine == versus.machine => {
-            plain(&format!("{} on {}", side.program, side.hardware))
-        }
-        (_, true) => plain(&side.machine),
-        (_, false) => plain(&format!("{} on {}", side.program, side.machine)),
-    });
+    let names = names([own, versus]);
     let [first, other] = &names;
     writeln!(out, "\n{first} {}.\n{other} {}.", least(own), least(versus))?;
     let bands: Vec<String> = versus.beaten.iter().flatten().map(band).collect();
@@ -46,17 +38,40 @@ pub fn write(study: &Study, out: &mut dyn Write) -> io::Result<()> {
     } else {
         writeln!(out, "At one clock for both, {first} beats {other} {}.\n", bands.join(" and "))?;
     }
-    write_rivalry(&names, [own, versus].map(|side| side.counted.best()), &study.rivalry, out)
+    let best = [own, versus].map(|side| side.counted.best());
+    write_tables(&names, best, study, out)?;
+    write_verdict(&names, study, out)
+}
+
+/// What to call two runs: only as much as tells them apart.
+fn names(sides @ [own, versus]: [&Side; 2]) -> [String; 2] {
+    sides.map(|Side { program, machine, hardware, .. }| {
+        plain(&match own.program == versus.program {
+            _ if own.hardware == versus.hardware => program.clone(),
+            _ if own.machine == versus.machine => format!("{program} on {hardware}"),
+            true => machine.clone(),
+            false => format!("{program} on {machine}"),
+        })
+    })
+}
+
+/// Only a characterised technology prices transistors and memories, and is checked by ngspice.
+fn is_characterised(study: &Study) -> bool {
+    study.summary.operating_point.technology.process.is_some()
 }
 
 fn curves(study: &Study) -> Table {
     // Transistors have a real rival in place of the same netlist priced as CMOS.
-    let is_built = study.summary.circuit.is_some();
+    let is_characterised = is_characterised(study);
     let has_clock = study.own.rows.iter().any(|row| row.at.energy.clock_joules > 0.0);
+    let rivals_sum = study.versus.as_ref().map(|versus| {
+        let [_, rival] = names([&study.own, versus]);
+        format!("sum for {rival}")
+    });
     let mut heading = vec!["clock", "switching", "leakage", "erasure"];
     heading.extend(has_clock.then_some("power clock"));
-    heading.extend(["sum", if is_built { "memories" } else { "CMOS" }, "Landauer"]);
-    heading.extend(study.versus.as_ref().map(|_| "other sum"));
+    heading.extend(["sum", if is_characterised { "memories" } else { "CMOS" }, "Landauer"]);
+    heading.extend(rivals_sum.as_deref());
     heading.push("");
     let mut table = Table::new(0, &heading);
     for Timed { at, .. } in &study.own.rows {
@@ -64,13 +79,13 @@ fn curves(study: &Study) -> Table {
         let mut figures =
             vec![energy.switching_joules, energy.leakage_joules, energy.erasure_joules];
         figures.extend(has_clock.then_some(energy.clock_joules));
-        let beside = if is_built { energy.memory_joules } else { energy.cmos_joules };
+        let beside = if is_characterised { energy.memory_joules } else { energy.cmos_joules };
         figures.extend([energy.total_joules, beside, energy.landauer_joules]);
         let mut cells = vec![si(at.frequency_hertz, "Hz")];
         cells.extend(figures.into_iter().map(|figure| si(figure, "J")));
         cells.extend(study.versus.as_ref().map(|versus| {
             let other = versus.counted.at(at.frequency_hertz);
-            if is_built && !other.at.settles {
+            if is_characterised && !other.at.settles {
                 "too fast".to_owned()
             } else {
                 si(other.joules(), "J")
@@ -82,14 +97,15 @@ fn curves(study: &Study) -> Table {
     table
 }
 
-fn write_rivalry(
+/// Both runs at their best clocks, and at equal speed.
+fn write_tables(
     names: &[String; 2],
     best: [Timed; 2],
-    rivalry: &Rivalry,
+    study: &Study,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let has_memories = best.iter().any(|run| run.at.energy.memory_joules > 0.0);
-    let columns = 4 + usize::from(has_memories);
+    let rivalry = &study.rivalry;
+    let columns = 4 + usize::from(is_characterised(study));
     let mut block = |title: &str, runs: [Timed; 2], ratios: [Option<f64>; 2]| {
         let mut table =
             Table::new(1, &[title, "clock", "run time", "energy", "with memories"][..columns]);
@@ -107,7 +123,15 @@ fn write_rivalry(
     if let Some(equal) = rivalry.equal_speed {
         block("At equal speed", [equal.own, equal.versus], [equal.ratio, equal.ratio_with_memory])?;
     }
-    let [first, other] = names;
+    Ok(())
+}
+
+fn write_verdict(
+    [first, other]: &[String; 2],
+    study: &Study,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let rivalry = &study.rivalry;
     match rivalry.ratio {
         Some(times) if times < 1.0 => {
             writeln!(out, "{first} wins, with {} times the energy of {other}.", ratio(Some(times)))
@@ -117,8 +141,13 @@ fn write_rivalry(
         }
         _ => Ok(()),
     }?;
-    if has_memories && rivalry.ratio.is_some_and(|times| times.max(1.0 / times) < MODEL_TOLERANCE) {
-        writeln!(out, "That is too close to call: the models are held to within 25% of ngspice.")?;
+    let is_close = |times: f64| times.max(1.0 / times) < 1.0 + MODEL_TOLERANCE;
+    if is_characterised(study) && rivalry.ratio.is_some_and(is_close) {
+        let percent = 100.0 * MODEL_TOLERANCE;
+        writeln!(
+            out,
+            "That is too close to call: the models are held to within {percent}% of ngspice."
+        )?;
     }
     let mut verdict = |opening: &str, recovery: Option<f64>| match recovery {
         Some(recovery) => {
@@ -127,7 +156,7 @@ fn write_rivalry(
         None => writeln!(out, "{opening} do not break even at any clock recovery."),
     };
     verdict("They", rivalry.break_even_recovery)?;
-    if has_memories {
+    if is_characterised(study) {
         verdict("With the memories they", rivalry.break_even_recovery_with_memory)?;
     }
     Ok(())

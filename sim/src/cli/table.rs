@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::print::plain;
+use crate::text::markdown_table;
 
 /// Rows under a heading. The first `text_columns` and a last one without a name are set flush left.
 pub struct Table {
@@ -20,15 +21,7 @@ impl Table {
     }
 
     pub fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
-        let rule = |at: usize| if at < self.text_columns { "---" } else { "---:" };
-        for (at, row) in self.rows.iter().enumerate() {
-            let cells: Vec<String> = row.iter().map(|cell| cell.replace('|', "\\|")).collect();
-            writeln!(out, "| {} |", cells.join(" | "))?;
-            if at == 0 {
-                writeln!(out, "|{}|", (0..row.len()).map(rule).collect::<Vec<_>>().join("|"))?;
-            }
-        }
-        Ok(())
+        writeln!(out, "{}", markdown_table(&self.rows[0], &self.rows[1..], self.text_columns))
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {

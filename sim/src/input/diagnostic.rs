@@ -5,6 +5,15 @@ use std::fmt::{self, Display};
 /// How much of a line a diagnostic keeps, so that errors in one huge line stay short and cheap.
 const MAX_QUOTED_CHARACTERS: usize = 400;
 
+/// A list for a message: the first few items with commas between, and how many more there are.
+pub(crate) fn first_few(items: impl ExactSizeIterator<Item = impl Display>) -> String {
+    const MOST_NAMED: usize = 8;
+    let more = items.len().saturating_sub(MOST_NAMED);
+    let named: Vec<String> = items.take(MOST_NAMED).map(|item| item.to_string()).collect();
+    let named = named.join(", ");
+    if more == 0 { named } else { format!("{named} and {more} more") }
+}
+
 /// The start of the first line of `text`.
 pub(crate) fn excerpt(text: &str) -> String {
     text.chars().take_while(|&c| c != '\n').take(MAX_QUOTED_CHARACTERS).collect()

@@ -1,5 +1,6 @@
 //! Machine descriptions: the built-in ones and users' own RON files.
 
+mod admission;
 mod replacement;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 mod activity;
 mod design;
 mod verilog;
+mod wiring;
 
 use std::collections::HashSet;
 use std::ops::Range;

@@ -85,7 +85,11 @@ pub(crate) fn logic_family(family: Family) -> LogicFamily {
 
 /// Seven digits are more than the model has, and keep a trace's description short.
 pub(super) fn rounded(value: f64) -> f64 {
-    format!("{value:.6e}").parse().unwrap_or(value)
+    to_digits(value, 7)
+}
+
+pub(super) fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
 pub(super) fn nominal(load: Load) -> f64 {

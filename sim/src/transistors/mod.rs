@@ -18,6 +18,7 @@ mod characterise;
 mod glitches;
 mod kit;
 mod machine;
+mod models;
 mod ngspice;
 mod sample_program;
 mod workload;

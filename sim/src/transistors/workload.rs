@@ -6,6 +6,7 @@ use adiabat_traces::{Demand, Losses, OperatingPoint, Process, Technology, Timing
 use serde::Serialize;
 
 use super::census::{Census, Detail, logic_family};
+use crate::circuit::changed_constant;
 use crate::{Cpu, InputError};
 
 /// An input of static CMOS changes in the time of so many minimum gates that drive one wire and pin.
@@ -204,15 +205,10 @@ impl Workload {
     ) -> Result<Self, InputError> {
         let mut leaving = entering.clone();
         for (lines, number) in leaving.iter_mut().zip(1..) {
-            let broken = netlist
-                .lines()
-                .iter()
-                .zip(lines.iter())
-                .find(|(line, bit)| line.constant == Some(!bit));
-            if let Some((line, _)) = broken {
+            if let Some(name) = changed_constant(netlist, lines) {
                 let message = format!(
-                    "vector {number} changes the constant `{}`, which the transistors have built in",
-                    line.name
+                    "vector {number} changes the constant `{name}`, which the transistors have \
+                     built in"
                 );
                 return Err(InputError::new(message));
             }

@@ -86,3 +86,14 @@ fn what_is_not_combinational_is_refused_at_its_line() {
         sandbox.run(&["circuit", "import", "m.v"]).exits(2).complains(cause).complains("m.v:2");
     }
 }
+
+#[test]
+fn a_file_is_refused_in_its_own_language() {
+    let sandbox = Sandbox::new();
+    let import =
+        |name: &str, text: &str| sandbox.write(name, text).run(&["circuit", "import", name]);
+    let module = "module m(input logic a, output logic y);\nalways_comb y = ~a;\nendmodule\n";
+    import("m.v", module).succeeds();
+    import("m.sv", &module.replace("~a", "a +")).exits(2).complains("m.sv:2");
+    import("bench.v", "module bench; endmodule").exits(2).complains("no module with ports");
+}

@@ -14,6 +14,7 @@ mod janus;
 mod machines;
 mod mistakes;
 mod paper;
+mod readers;
 mod remedies;
 mod replacing;
 mod reports;

@@ -68,6 +68,20 @@ fn at_the_break_even_recovery_both_cost_the_same() {
 }
 
 #[test]
+fn only_a_near_tie_of_transistors_is_too_close_to_call() {
+    let printed = |options: &str| {
+        run(&Sandbox::new(), &format!("energy cube --word 16 {options}")).succeeds().stdout
+    };
+    let (transistors, tie) = ("--versus-machine cmos32 --tech sky130", "too close to call");
+    let near = printed(&format!("{transistors} --clock-recovery 0.98"));
+    assert!(near.contains(tie) && near.contains("within 25% of ngspice"), "{near}");
+    let far = printed(transistors);
+    assert!(!far.contains(tie) && far.contains("  sum for cmos32"), "{far}");
+    let lumped = printed("--adder cuccaro --versus-machine bob32");
+    assert!(!lumped.contains(tie) && lumped.contains("wins, with 0.9"), "{lumped}");
+}
+
+#[test]
 fn the_table_of_machines_repeats_the_single_comparisons() {
     let common = "cube --word 16 --tech sky130";
     let single = json(&format!("energy {common} --machine bob32-single --versus-machine cmos32"));

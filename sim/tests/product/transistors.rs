@@ -132,16 +132,6 @@ fn the_engines_count_the_same_loads() {
 }
 
 #[test]
-fn a_trace_without_loads_serves_only_lumped_technologies() {
-    let sandbox = Sandbox::new();
-    sandbox.run(&["run", "cube", "--trace", "t.csv", "--no-loads"]).succeeds();
-    assert!(!sandbox.read("t.csv").contains("load_"));
-    let priced = |technology| sandbox.run(&["trace", "summary", "t.csv", "--tech", technology]);
-    priced("ideal").succeeds();
-    priced("sky130").exits(2).complains("sky130");
-}
-
-#[test]
 fn the_energy_follows_the_data_and_the_erasures() {
     let sandbox = Sandbox::new();
     sandbox.write(
@@ -220,10 +210,16 @@ fn a_stored_trace_is_priced_as_its_run_would_be() {
 }
 
 #[test]
-fn a_trace_without_loads_says_so() {
+fn a_trace_without_loads_serves_only_lumped_technologies_and_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["run", "cube", "--trace", "cube.csv", "--no-loads"]).succeeds();
+    assert!(!sandbox.read("cube.csv").contains("load_"));
     let released = concat!(env!("CARGO_MANIFEST_DIR"), "/../traces/golden/cube.parquet");
-    let ran = adiabat(&["trace", "summary", released, "--tech", "sky130"]).exits(2);
-    ran.complains("cube.parquet").complains("run the program again");
+    for trace in ["cube.csv", released] {
+        let priced = |technology| sandbox.run(&["trace", "summary", trace, "--tech", technology]);
+        priced("ideal").succeeds();
+        priced("sky130").exits(2).complains(trace).complains("run the program again");
+    }
 }
 
 #[test]
@@ -269,6 +265,11 @@ fn a_characterised_technology_survives_its_file() {
         .run(&["run", "cube", "--tech", "t.ron"])
         .exits(2)
         .complains(&format!("t.ron:{line}"));
+    let text = adiabat(&["tech", "sky130"]).stdout.replace("length_metres: ", "length_metres: -");
+    sandbox
+        .write("t.ron", text)
+        .run(&["run", "cube", "--tech", "t.ron"])
+        .complains("length_metres");
 }
 
 #[test]
@@ -290,6 +291,8 @@ fn a_circuit_has_no_energy_at_a_clock_that_it_cannot_keep() {
     assert!(fast["settles"] == false && fast["joules_per_cycle"].is_null());
     energy(&["--from", "one.txt"]).exits(2).complains("at least two");
     energy(&["--from", "bad.txt"]).exits(2).complains("bad.txt:2");
+    sandbox.write("long.txt", "a=1\n".repeat(100_001));
+    energy(&["--from", "long.txt"]).exits(2).complains("long.txt:100001").complains("at most");
     energy(&["--tech", "ideal"]).exits(2).complains("lumped");
     assert!(
         energy(&["--from", "one.txt", "--closed"]).succeeds().json()["transistors"].as_u64()
@@ -325,6 +328,23 @@ fn a_deck_has_the_transistors_that_are_counted_in_the_form_that_the_kit_wants() 
     spice(&["kit/all.lib", "--section", "tt", "-o", "kit/parts/fets.sp"])
         .exits(2)
         .complains("replace an input");
+}
+
+#[test]
+fn includes_may_go_round_or_into_a_subcircuit_but_not_too_deep() {
+    let (sandbox, technology) = (Sandbox::new(), load_technology("sky130").unwrap());
+    let devices = |file: &str| Kit::read(&[sandbox.path(file)], None)?.devices_of(&technology);
+    sandbox.write("fets", format!("{CARD}.include round")).write("round", ".include fets");
+    assert_eq!(devices("round").unwrap().nmos.model, "nch");
+    sandbox.write("hidden", ".subckt cell a\n.include fets\n.ends");
+    assert!(devices("hidden").unwrap_err().to_string().contains("none of that type"));
+    sandbox.write("both", ".include hidden\n.include fets").write("0", CARD);
+    assert!(devices("both").is_ok());
+    for level in 1..=65 {
+        sandbox.write(&level.to_string(), format!(".include {}", level - 1));
+    }
+    assert!(devices("64").is_ok());
+    assert!(devices("65").unwrap_err().to_string().ends_with("1:1: includes nest at most 64 deep"));
 }
 
 #[cfg(unix)]

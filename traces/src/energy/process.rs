@@ -113,7 +113,12 @@ impl Process {
     pub(super) fn check(&self) -> Result<(), TechnologyError> {
         let (switch, gate, memory) = (&self.adiabatic, &self.conventional, &self.memory);
         let (farads, factor) = (0.0..=1e-9, 0.01..=100.0);
+        let (recipe, metres) = (&self.recipe, 1e-9..=1e-3);
         let figures = [
+            ("recipe.nmos_width_metres", recipe.nmos_width_metres, &metres),
+            ("recipe.pmos_width_metres", recipe.pmos_width_metres, &metres),
+            ("recipe.length_metres", recipe.length_metres, &metres),
+            ("recipe.diffusion_metres", recipe.diffusion_metres, &(0.0..=1e-2)),
             ("wire_farads", self.wire_farads, &farads),
             ("adiabatic.pin_farads", switch.pin_farads, &(1e-21..=1e-9)),
             ("adiabatic.terminal_farads", switch.terminal_farads, &(1e-21..=1e-9)),

@@ -216,7 +216,12 @@ impl<'a> Reader<'_, 'a> {
         let name = tokens.name()?;
         let angles =
             if tokens.eat("(") { tokens.list(")", |it| it.angle(known))? } else { Vec::new() };
-        let operands = tokens.list(";", |tokens| self.operand(tokens, registers))?;
+        let operands = match tokens.list(";", |tokens| self.operand(tokens, registers)) {
+            Ok(operands) => operands,
+            // After a word that is no gate, the operands are not what is wrong.
+            Err(error) if self.definitions.contains_key(name) => return Err(error),
+            Err(error) => return self.expand(name, &angles, 0).and(Err(error)),
+        };
         let expansion =
             self.expand(name, &angles, operands.len().saturating_sub(polarities.len()))?;
         let needed = polarities.len() + expansion.qubits;

@@ -65,6 +65,7 @@ fn what_is_not_classical_is_refused_at_its_line() {
         ("pow(99999999) @ x a;", 3, "limit"),
         ("include \"mine.inc\";", 3, "mine.inc"),
         ("cx a[0] a[1];", 3, "expected `,`"),
+        ("stray|qubit c;", 3, "no gate `stray`"),
         ("barrier a /* open; x a;", 3, "the end of the file"),
     ];
     for (body, line, cause) in cases {

@@ -8,6 +8,7 @@ use adiabat::{Circuit, Diagnostic, InputError, text};
 use adiabat_circuits::{Format, NetlistError, Verilog};
 
 use super::CircuitArgs;
+use crate::circuit::format_of;
 use crate::cli::output::{OutputPath, write_or_print};
 use crate::cli::{Result, render};
 
@@ -71,8 +72,7 @@ pub struct InverseArgs {
 
 impl InverseArgs {
     pub fn run(self, out: &mut dyn Write) -> Result {
-        let formats = Vec::from_iter(Format::all().map(|it| (it.extension(), it)));
-        let format_of = |path: &Path| text::by_extension(path, "a circuit to write", &formats);
+        let format_of = |path: &Path| format_of(path, "a circuit to write", |_| true);
         let output = self.output.or(self.named_output);
         let format = match &output {
             Some(path) => format_of(path)?,

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use adiabat::{Circuit, Diagnostic, InputError, text};
 use adiabat_circuits::{Format, Import};
 
+use crate::circuit::format_of;
 use crate::cli::output::OutputPath;
 use crate::cli::print::plain;
 use crate::cli::table::Table;
@@ -34,11 +35,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result {
-        let formats = Vec::from_iter(
-            Format::all().filter(|it| it.is_readable()).map(|it| (it.extension(), it)),
-        );
-        let format_of = |path| text::by_extension(path, "a circuit to write", &formats);
-        let format = self.output.as_ref().map(format_of).transpose()?;
+        let format_of = |path| format_of(path, "a circuit to write", Format::is_readable);
+        let format = self.output.as_deref().map(format_of).transpose()?;
         let import = Circuit::import(&self.files, self.top.as_deref())?;
         if import.has_undefined_values {
             render::warning(&Diagnostic::in_file(

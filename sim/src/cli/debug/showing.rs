@@ -7,7 +7,7 @@ use serde_json::{Map, json};
 
 use super::command::Radix;
 use super::session::{Answer, Reply, Session};
-use crate::cli::print::{counted, slot_json};
+use crate::cli::print::{counted, slot_json, written};
 use crate::cli::table::Table;
 
 /// How many items of a list are shown to people. JSON has them all.
@@ -17,12 +17,6 @@ pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     let more = items.len().checked_sub(SHOWN_ITEMS).filter(|&more| more > 0);
     let shown = items.take(SHOWN_ITEMS).chain(more.map(|more| format!("and {more} more")));
     shown.collect::<Vec<_>>().join(", ")
-}
-
-fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> String {
-    let mut bytes = Vec::new();
-    write(&mut bytes).expect("memory takes every byte");
-    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 impl Session<'_> {

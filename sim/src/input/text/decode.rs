@@ -20,7 +20,15 @@ pub(super) enum NotText {
     TooManyLines,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, NotText> {
+/// How a text was saved, which matters when another program is to read the same file.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SavedAs {
+    pub is_utf16: bool,
+    pub has_byte_order_mark: bool,
+    pub ends_lines_in_cr_alone: bool,
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, SavedAs), NotText> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(NotText::Utf32);
     }
@@ -37,7 +45,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, NotText> {
     } else if text.len() > MAX_LINES && count(b'\n').max(count(b'\r')) > MAX_LINES {
         Err(NotText::TooManyLines)
     } else {
-        Ok(text)
+        let saved_as = SavedAs {
+            is_utf16: encoding != UTF_8,
+            has_byte_order_mark: mark > 0,
+            ends_lines_in_cr_alone: !text.contains('\n') && text.contains('\r'),
+        };
+        Ok((text, saved_as))
     }
 }
 

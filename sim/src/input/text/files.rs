@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use adiabat_traces::{PendingFile, csv_cell};
+use adiabat_traces::PendingFile;
 
 use super::Inputs;
 use crate::InputError;
@@ -92,10 +92,4 @@ pub(crate) fn create_folder(path: PathBuf) -> Result<PathBuf, InputError> {
         Ok(()) => Ok(path),
         Err(error) => Err(InputError::in_file(path.display(), format!("cannot create: {error}"))),
     }
-}
-
-/// A table in which no text can pass for a spreadsheet's formula.
-pub(crate) fn csv(lines: impl Iterator<Item = Vec<String>>) -> String {
-    let cell = |text: String| if text.parse::<f64>().is_ok() { text } else { csv_cell(&text) };
-    lines.map(|line| line.into_iter().map(cell).collect::<Vec<_>>().join(",") + "\n").collect()
 }

@@ -14,15 +14,18 @@ mod files;
 mod inputs;
 mod json;
 mod ron;
+mod tables;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub(crate) use decode::SavedAs;
 pub use files::{MAX_FILE_BYTES, write};
-pub(crate) use files::{Reserved, by_extension, create_folder, csv, expect_extension, read_bytes};
+pub(crate) use files::{Reserved, by_extension, create_folder, expect_extension, read_bytes};
 pub(crate) use inputs::Inputs;
 pub(crate) use json::Versioned;
+pub(crate) use tables::{csv, markdown_table};
 
 use crate::input::diagnostic::excerpt;
 use crate::{Diagnostic, InputError};
@@ -50,6 +53,7 @@ pub fn stray_in(word: &str) -> String {
 pub struct Text {
     name: String,
     content: String,
+    saved_as: SavedAs,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -57,13 +61,18 @@ impl Text {
     /// Text that is already decoded, such as a built-in file.
     pub fn new(name: impl Display, content: &str) -> Self {
         let content = decode::normalise(content);
-        Self { name: name.to_string(), content, line_starts: OnceLock::new() }
+        Self {
+            name: name.to_string(),
+            content,
+            saved_as: SavedAs::default(),
+            line_starts: OnceLock::new(),
+        }
     }
 
     /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
     pub fn decode(name: impl Display, bytes: &[u8]) -> Result<Self, InputError> {
         match decode::decode(bytes) {
-            Ok(content) => Ok(Self::new(name, &content)),
+            Ok((content, saved_as)) => Ok(Self { saved_as, ..Self::new(name, &content) }),
             Err(cause) => Err(InputError::in_file(name, cause)),
         }
     }
@@ -76,6 +85,10 @@ impl Text {
     /// The text.
     pub fn content(&self) -> &str {
         &self.content
+    }
+
+    pub(crate) fn saved_as(&self) -> SavedAs {
+        self.saved_as
     }
 
     /// A message about a line and perhaps a character in it, both counted from 1.

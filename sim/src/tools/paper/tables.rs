@@ -215,10 +215,7 @@ fn plot(section: &Section, rows: &[&Row]) -> String {
 }
 
 fn markdown_table(heading: &[String], lines: &[Vec<String>]) -> String {
-    let line = |cells: &[String]| format!("| {} |", cells.join(" | "));
-    let rule = format!("|{}", "---|".repeat(heading.len()));
-    let lines = [line(heading), rule].into_iter().chain(lines.iter().map(|cells| line(cells)));
-    lines.collect::<Vec<_>>().join("\n")
+    text::markdown_table(heading, lines, heading.len())
 }
 
 fn yes_or_no(verdict: Conclusion) -> &'static str {

@@ -15,6 +15,7 @@
 mod answers;
 pub(crate) mod formula;
 mod grid;
+mod groups;
 mod measure;
 mod plots;
 mod point;
@@ -43,7 +44,7 @@ pub use sbatch::Slurm;
 
 use crate::InputError;
 use crate::run::EnergySummary;
-use plots::grouped;
+use groups::grouped;
 use prepared::{Cpus, Prepared};
 use pricing::Counts;
 use store::{Kept, Store};
@@ -153,7 +154,7 @@ impl<'a> Sweep<'a> {
         if let Some(sums) = kept.outcome.measurement() {
             let counts =
                 kept.counts.take().or_else(|| Counts::from_sums(sums, &header, &technologies));
-            kept.counts = counts.filter(|counts| counts.suffice_for(&header));
+            kept.counts = counts.filter(|it| it.suffice_for(&header) && it.add_up_to(sums));
             if sums.cycles > points[0].max_cycles {
                 return Ok(all_alike(points, &measure::past_limit(points[0].max_cycles)));
             } else if kept.counts.is_none() {

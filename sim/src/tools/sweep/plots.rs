@@ -1,75 +1,14 @@
-//! The plots of a sweep, and which of its points are the best.
+//! The plots of a sweep.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use adiabat_traces::{Curve, Panel, scaling_plot, trade_off_plot};
 
-use super::{Measurement, Point, PointResult, Results};
-
-/// One of the things that a series may differ in, in words.
-type Facet = fn(&Point) -> String;
-
-const PROGRAM: Facet = |point| point.program.clone();
-const MACHINE: Facet = |point| point.machine.clone();
-const ADDER: Facet = |point| point.adder.clone();
-const WORD: Facet = |point| format!("w = {}", point.word);
-const SIZE: Facet = |point| format!("n = {}", point.size);
-const TECHNOLOGY: Facet = |point| point.conditions.technology.clone();
-const CLOCK: Facet = |point| format!("{:?}", point.conditions.clock);
-
-fn name(point: &Point, facets: &[Facet]) -> String {
-    facets.iter().map(|facet| facet(point)).collect::<Vec<_>>().join(", ")
-}
-
-/// The items with equal keys, in the order in which the keys first appear.
-pub(super) fn grouped<T, K: Ord>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<Vec<T>> {
-    let (mut groups, mut places): (Vec<Vec<T>>, BTreeMap<K, usize>) = Default::default();
-    for item in items {
-        let place = *places.entry(key(&item)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(item);
-    }
-    groups
-}
-
-fn mean(results: &[&PointResult], figure: impl Fn(&Measurement) -> Option<f64>) -> Option<f64> {
-    let figures = results.iter().map(|result| figure(result.outcome.measurement()?));
-    Some(figures.sum::<Option<f64>>()? / results.len() as f64)
-}
-
-/// Seconds and joules, as means over the seeds, if all of them finished and settled.
-fn cost(seeds: &[&PointResult]) -> Option<(f64, f64)> {
-    mean(seeds, |run| run.settles.then_some(run.seconds)).zip(mean(seeds, |run| run.total_joules))
-}
+use super::groups::{ADDER, CLOCK, Facet, MACHINE, PROGRAM, SIZE, TECHNOLOGY, WORD};
+use super::groups::{cost, grouped, mean, name};
+use super::{Measurement, PointResult, Results};
 
 impl Results {
-    /// Marks each design that no other beats in both time and energy, on one program and size.
-    pub(super) fn mark_best(&mut self) {
-        let (points, mut best) = (&self.points, Vec::new());
-        for work in
-            grouped(0..points.len(), |&at| (&points[at].point.program, points[at].point.size))
-        {
-            let design =
-                |&at: &usize| name(&points[at].point, &[MACHINE, ADDER, WORD, TECHNOLOGY, CLOCK]);
-            let costed = grouped(work, design).into_iter().filter_map(|seeds| {
-                Some((cost(&seeds.iter().map(|&at| &points[at]).collect::<Vec<_>>())?, seeds))
-            });
-            let mut designs: Vec<((f64, f64), Vec<usize>)> = costed.collect();
-            designs.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-            let mut last = (0.0, f64::INFINITY);
-            for (cost, seeds) in designs {
-                if cost.1 < last.1 || cost == last {
-                    best.extend(seeds);
-                    last = cost;
-                }
-            }
-        }
-        best.into_iter().for_each(|at| self.points[at].is_best = true);
-    }
-
     fn varies(&self, facet: Facet) -> bool {
         self.points.iter().map(|result| facet(&result.point)).collect::<BTreeSet<_>>().len() > 1
     }

@@ -7,6 +7,9 @@ use super::Measurement;
 use crate::run::Pricing;
 use crate::{InputError, load_technology};
 
+/// As in a trace, so that no sum over the meters overflows.
+const MAX_COUNT: u64 = 1 << 55;
+
 /// The clock of a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -76,6 +79,13 @@ impl Counts {
             _ => {}
         }
         technologies.iter().all(is_uniform).then_some(Self { totals, memory_words: 0 })
+    }
+
+    /// Whether they are counts that a run with these sums can have left. If not, the file is damaged.
+    pub fn add_up_to(&self, sums: &Measurement) -> bool {
+        let Totals { cycles, toggles, erasures, loads, .. } = &self.totals;
+        toggles.iter().chain(erasures).chain(loads).all(|&count| count <= MAX_COUNT)
+            && (*cycles, toggles.iter().sum()) == (sums.cycles, sums.toggles)
     }
 
     /// Whether they are the counts of every meter of `header`.

@@ -1,4 +1,4 @@
-//! The results of a sweep as tables.
+//! The results of a sweep: which points are the best, and the tables.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::groups::{ADDER, CLOCK, MACHINE, TECHNOLOGY, WORD, cost, grouped, name};
 use super::{Point, PointOutcome};
 use crate::text::{self, Versioned};
 use crate::{Diagnostic, InputError};
@@ -46,6 +47,30 @@ pub struct Results {
 }
 
 impl Results {
+    /// Marks each design that no other beats in both time and energy, on one program and size.
+    pub(super) fn mark_best(&mut self) {
+        let (points, mut best) = (&self.points, Vec::new());
+        for work in
+            grouped(0..points.len(), |&at| (&points[at].point.program, points[at].point.size))
+        {
+            let design =
+                |&at: &usize| name(&points[at].point, &[MACHINE, ADDER, WORD, TECHNOLOGY, CLOCK]);
+            let costed = grouped(work, design).into_iter().filter_map(|seeds| {
+                Some((cost(&seeds.iter().map(|&at| &points[at]).collect::<Vec<_>>())?, seeds))
+            });
+            let mut designs: Vec<((f64, f64), Vec<usize>)> = costed.collect();
+            designs.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            let mut last = (0.0, f64::INFINITY);
+            for (cost, seeds) in designs {
+                if cost.1 < last.1 || cost == last {
+                    best.extend(seeds);
+                    last = cost;
+                }
+            }
+        }
+        best.into_iter().for_each(|at| self.points[at].is_best = true);
+    }
+
     /// Whether there were points, and every one finished.
     pub fn is_complete(&self) -> bool {
         !self.points.is_empty()

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::plots::grouped;
+use super::groups::grouped;
 use super::sbatch::{Options, POLL_INTERVAL, submit_and_wait};
 use super::{Action, Point, PointOutcome, Results, Slurm, Sweep};
 use crate::InputError;

@@ -1,7 +1,6 @@
 //! The folder in which finished points are kept, one file each.
 
 use std::collections::HashSet;
-
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 

@@ -11,6 +11,7 @@ mod switch;
 use adiabat_traces::quantity::{decimal, si};
 use adiabat_traces::{Activity, Drive, Process, Recipe, Technology};
 
+use super::census::to_digits;
 use super::{Kit, ngspice};
 use crate::InputError;
 
@@ -102,5 +103,5 @@ impl Characterisation {
 
 /// Four digits are all that a measurement here is good for.
 fn short(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
+    to_digits(value, 4)
 }
