@@ -1,11 +1,10 @@
-//! Janus and its inputs: whatever compiles must be legal code, and run.
+//! Janus of every dialect: whatever compiles must be legal code, and run.
 #![no_main]
 
 use adiabat_isa::{Architecture, Devices, Interpreter, SourceFile};
-use adiabat_programs::janus::{self, Operation, Options, Value, no_includes};
+use adiabat_programs::janus::{self, Operation, Options, no_includes};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let _ = (Value::parse_named(text), text.parse::<Value>());
     if let Some(operation) = Operation::parse(text).ok().filter(|found| found.largest_word() > 3) {
         let _ = operation.cost(2);
     }
