@@ -1,180 +1,132 @@
-//! A block diagram as an SVG image. The `layout` crate places the blocks and routes the links.
+//! A block diagram as an SVG image.
 
-use std::collections::BTreeMap;
-
-use layout::core::base::Orientation;
-use layout::core::format::{ClipHandle, RenderBackend};
-use layout::core::geometry::Point;
-use layout::core::style::{LineStyleKind, StyleAttr};
-use layout::std_shapes::shapes::{Arrow, Element, LineEndKind, ShapeKind};
-use layout::topo::layout::VisualGraph;
-
-use super::blocks::{BlockDiagram, Link, OUTPUTS};
+use super::block_layout::{Arrow, Layout, Place, Route, Size};
+use super::blocks::{Block, BlockDiagram, Link, OUTPUTS};
 use super::svg::escape;
 
-/// The crate takes the size of a font for the width of a character, so it is told this width.
-const CHARACTER: usize = 8;
-const ROW: f64 = 15.0;
-const MARGIN: f64 = 12.0;
+const CHARACTER: f64 = 7.3;
+const ROW: f64 = 14.0;
+const PADDING: f64 = 14.0;
 /// A link names this many buses, and counts the rest.
 const NAMED_BUSES: usize = 2;
 /// With more units than this, the inputs and outputs are not drawn.
 const CROWD: usize = 5;
 
 const DEFINITIONS: &str = r#"<defs><marker id="head" viewBox="0 0 10 8" refX="10" refY="4"
- markerWidth="9" markerHeight="8" orient="auto-start-reverse"><path d="M0 0L10 4L0 8z" fill="slategray"/>
+ markerWidth="7.5" markerHeight="6" orient="auto-start-reverse"><path d="M0 0L10 4L0 8z" fill="slategray"/>
 </marker></defs>"#;
 
-pub(super) fn draw(diagram: &BlockDiagram) -> String {
-    let mut graph = VisualGraph::new(Orientation::TopToBottom);
-    let look = StyleAttr { font_size: CHARACTER, ..StyleAttr::simple() };
-    let mut nodes = BTreeMap::new();
+/// The picture with its text or, given the `room` for each unit, with empty boxes of that size.
+pub(super) fn draw(diagram: &BlockDiagram, room: Option<&dyn Fn(&str) -> Size>) -> String {
     // Nearly every unit of a large circuit has inputs and outputs, whose links would hide the rest.
     let is_crowded = diagram.blocks.iter().filter(|block| block.gates.is_some()).count() > CROWD;
-    for at in diagram.drawn().filter(|&at| at > OUTPUTS || !is_crowded) {
-        let block = &diagram.blocks[at];
-        let label =
-            block.size().map_or(block.name.clone(), |size| format!("{}\n{size}", block.name));
-        let extent = extent(&label);
-        let size = Point::new(extent.x + 2.0 * MARGIN, extent.y + MARGIN);
-        let shape = ShapeKind::new_box(&label);
-        let mut element = Element::create(shape, look.clone(), Orientation::LeftToRight, size);
+    let is_drawn = |&at: &usize| at > OUTPUTS || !(is_crowded || room.is_some());
+    let drawn: Vec<usize> = diagram.drawn().filter(is_drawn).collect();
+    let blocks: Vec<&Block> = drawn.iter().map(|&at| &diagram.blocks[at]).collect();
+    let size = |block: &&Block| match (room, extent(&caption(block))) {
+        (Some(room), _) => room(&block.name),
+        (None, (width, height)) => (width + 2.0 * PADDING, height + PADDING),
+    };
+    let arrow = |link| {
+        let (Link { from, to, .. }, rows) = (link, room.map_or_else(|| label(link), |_| vec![]));
+        let ends = [drawn.binary_search(from).ok()?, drawn.binary_search(to).ok()?];
+        Some((Arrow { ends, label: extent(&rows) }, (link, rows)))
+    };
+    let (arrows, links): (Vec<Arrow>, Vec<(&Link, _)>) =
+        diagram.links.iter().filter_map(arrow).unzip();
+    let layout = Layout::new(&blocks.iter().map(size).collect::<Vec<_>>(), &arrows);
+
+    let (mut shapes, mut words) = (String::new(), String::new());
+    for ((link, rows), route) in links.iter().zip(&layout.routes) {
+        shapes += &curve(link, route);
+        if !rows.is_empty() {
+            shapes += &rectangle(route.label, r#"fill="white" stroke="none""#);
+            words += &text(route.label, rows, r##" fill="#3c4858""##);
+        }
+    }
+    for (block, &place) in blocks.iter().zip(&layout.boxes) {
         let fill = if block.gates.is_some() { "#dbe9f6" } else { "#eeeeee" };
-        element.properties = Some(format!(r#"fill="{fill}""#));
-        nodes.insert(at, graph.add_node(element));
+        shapes +=
+            &rectangle(place, &format!(r#"fill="{fill}" data-unit="{}""#, quoted(&block.name)));
+        if room.is_none() {
+            let rows = caption(block);
+            words += &text(place, &rows, "").replacen("<text", r#"<text font-weight="bold""#, 1);
+        }
     }
-    for link in &diagram.links {
-        let (Some(&from), Some(&to)) = (nodes.get(&link.from), nodes.get(&link.to)) else {
-            continue;
-        };
-        let start = if link.is_mutual { LineEndKind::Arrow } else { LineEndKind::None };
-        let (end, line) = (LineEndKind::Arrow, LineStyleKind::Normal);
-        let arrow = Arrow::new(start, end, line, &label(link), &look, &None, &None);
-        graph.add_edge(arrow, from, to);
-    }
-    let mut page = Page::default();
-    if !nodes.is_empty() {
-        graph.do_it(false, false, false, &mut page);
-    }
-    page.finish(&diagram.title)
-}
-
-fn label(link: &Link) -> String {
-    match link.buses.len().saturating_sub(NAMED_BUSES) {
-        0 | 1 => link.buses.join("\n"),
-        _ if link.lines == link.buses.len() => format!("{} lines", link.lines),
-        more => format!("{}\nand {more} more", link.buses[..NAMED_BUSES].join("\n")),
-    }
-}
-
-fn extent(text: &str) -> Point {
-    let widest = text.lines().map(|line| line.chars().count()).max().unwrap_or(0);
-    Point::new((widest * CHARACTER) as f64, text.lines().count() as f64 * ROW)
-}
-
-/// What has been drawn. Text is kept apart, so that no link crosses over it.
-#[derive(Default)]
-struct Page {
-    shapes: String,
-    text: String,
-    points: Vec<Point>,
-    /// The middle and half the extent of each piece of text.
-    labels: Vec<(Point, Point)>,
-}
-
-impl Page {
-    fn finish(self, title: &str) -> String {
-        let span = |axis: fn(&Point) -> f64| {
-            let [low, high] = [f64::min, f64::max]
-                .map(|pick| self.points.iter().map(axis).reduce(pick).unwrap_or(0.0));
-            ((low - MARGIN).round(), (high - low + 2.0 * MARGIN).round())
-        };
-        let ((x, width), (y, height)) = (span(|point| point.x), span(|point| point.y));
-        let Self { shapes, text, .. } = self;
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {width} {height}">
-<title>{}</title>
+    let ((width, height), title) = (layout.size, escape(&diagram.title));
+    let page = match room {
+        None => format!(r#"<title>{title}</title><rect width="100%" height="100%" fill="white"/>"#),
+        Some(_) => String::new(),
+    };
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
+{page}
 {DEFINITIONS}
-<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="white"/>
 <g stroke="slategray" stroke-width="1.2">
 {shapes}</g>
-<g font-family="monospace" font-size="13" text-anchor="middle"
- stroke="white" stroke-opacity="0.6" stroke-width="3" paint-order="stroke">
-{text}</g>
+<g font-family="monospace" font-size="12" text-anchor="middle">
+{words}</g>
 </svg>
-"#,
-            escape(title)
-        )
-    }
+"#
+    )
 }
 
-impl RenderBackend for Page {
-    fn draw_rect(
-        &mut self,
-        corner: Point,
-        size: Point,
-        _: &StyleAttr,
-        fill: Option<String>,
-        _: Option<ClipHandle>,
-    ) {
-        self.points.extend([corner, corner.add(size)]);
-        let (Point { x, y }, Point { x: width, y: height }) = (corner, size);
-        let fill = fill.unwrap_or_default();
-        self.shapes += &format!(
-            "<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width}\" height=\"{height}\" rx=\"4\" {fill}/>\n"
-        );
+fn caption(block: &Block) -> Vec<String> {
+    [block.name.clone()].into_iter().chain(block.size()).collect()
+}
+
+/// The widest buses of a link. The lines that synthesis numbered, such as `alu.n17`, are counted.
+fn label(link: &Link) -> Vec<String> {
+    let is_numbered =
+        |bus: &str| bus.rsplit_once(".n").is_some_and(|it| it.1.parse::<u32>().is_ok());
+    let mut rows: Vec<String> =
+        link.buses.iter().filter(|bus| !is_numbered(bus)).cloned().collect();
+    let is_long = link.buses.len() > NAMED_BUSES + 1;
+    if rows.is_empty() || is_long && link.lines == link.buses.len() {
+        return vec![format!("{} line{}", link.lines, if link.lines == 1 { "" } else { "s" })];
     }
-
-    fn draw_text(&mut self, mut middle: Point, text: &str, look: &StyleAttr) {
-        let half = extent(text).scale(0.5);
-        // The crate gives the label of a long link its own, wider font. Move it back to the link.
-        middle.x += half.x * (look.font_size as f64 / CHARACTER as f64 - 1.0);
-        // It also lets labels overlap where it straightens links.
-        while self.labels.iter().any(|&(other, reach)| {
-            let (apart, both) = (middle.sub(other), half.add(reach));
-            apart.x.abs() < both.x && apart.y.abs() < both.y
-        }) {
-            middle.y -= ROW / 3.0;
-        }
-        self.labels.push((middle, half));
-        self.points.extend([middle.sub(half), middle.add(half)]);
-        for (row, line) in text.lines().enumerate() {
-            let (x, y) = (middle.x, middle.y - half.y + (row as f64 + 0.75) * ROW);
-            self.text += &format!("<text x=\"{x:.0}\" y=\"{y:.0}\">{}</text>\n", escape(line));
-        }
+    if is_long || rows.len() < link.buses.len() {
+        rows.truncate(NAMED_BUSES);
+        rows.push(format!("and {} more", link.buses.len() - rows.len()));
     }
+    rows
+}
 
-    /// The first pair of `path` is a point and its control point; the others are the other way round.
-    fn draw_arrow(
-        &mut self,
-        path: &[(Point, Point)],
-        _: bool,
-        (has_tail, has_head): (bool, bool),
-        _: &StyleAttr,
-        _: Option<String>,
-        _: &str,
-    ) {
-        self.shapes += "<path fill=\"none\" d=\"";
-        for (at, &(first, second)) in path.iter().enumerate() {
-            self.points.extend([first, second]);
-            let [a, b] = [first, second].map(|Point { x, y }| format!("{x:.0} {y:.0}"));
-            self.shapes += &match at {
-                0 => format!("M{a}C{b}"),
-                1 => format!(" {a} {b}"),
-                _ => format!("S{a} {b}"),
-            };
-        }
-        let tail = if has_tail { r#" marker-start="url(#head)""# } else { "" };
-        let head = if has_head { r#" marker-end="url(#head)""# } else { "" };
-        self.shapes += &format!("\"{tail}{head}/>\n");
+fn extent(rows: &[String]) -> Size {
+    let widest = rows.iter().map(|row| row.chars().count()).max().unwrap_or(0);
+    ((widest as f64 * CHARACTER).ceil(), rows.len() as f64 * ROW)
+}
+
+fn quoted(name: &str) -> String {
+    escape(name).replace('"', "&quot;")
+}
+
+fn rectangle(Place { x, y, size: (width, height) }: Place, attributes: &str) -> String {
+    let (x, y) = (x - width / 2.0, y - height / 2.0);
+    format!(
+        "<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{width}\" height=\"{height}\" rx=\"4\" {attributes}/>\n"
+    )
+}
+
+fn text(Place { x, y, .. }: Place, rows: &[String], attributes: &str) -> String {
+    let row = |(at, row): (usize, &String)| {
+        let y = y + (at as f64 + 0.78 - rows.len() as f64 / 2.0) * ROW;
+        format!("<text x=\"{x:.0}\" y=\"{y:.0}\"{attributes}>{}</text>\n", escape(row))
+    };
+    rows.iter().enumerate().map(row).collect()
+}
+
+fn curve(link: &Link, route: &Route) -> String {
+    let (x, [start, end]) = route.pieces[0];
+    let mut path = format!("M{x:.0} {start:.0}V{end:.0}");
+    for pair in route.pieces.windows(2) {
+        let ((from, [_, left]), (x, [start, end])) = (pair[0], pair[1]);
+        let middle = (left + start) / 2.0;
+        path += &format!("C{from:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {start:.0}V{end:.0}");
     }
-
-    // A diagram of boxes and arrows has none of these.
-    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
-
-    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
-        0
-    }
+    let tail = if link.is_mutual { r#" marker-start="url(#head)""# } else { "" };
+    let buses = escape(&label(link).join(", "));
+    format!(
+        "<path fill=\"none\" d=\"{path}\"{tail} marker-end=\"url(#head)\"><title>{buses}</title></path>\n"
+    )
 }

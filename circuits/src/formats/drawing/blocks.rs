@@ -32,6 +32,9 @@ pub enum BlockDiagramError {
     /// No gate belongs to the unit that was asked for.
     #[error("no gate is in a unit named `{0}`")]
     NoSuchUnit(String),
+    /// The name that was asked for, and the paths that end in it.
+    #[error("several units are named `{0}`: {paths}", paths = .1.join(", "))]
+    Ambiguous(String, Vec<String>),
     /// The blocks and the links, one of which is too many.
     #[error("{0} blocks with {1} links pass the limits of {MAX_BLOCKS} and {MAX_LINKS}")]
     TooLarge(usize, usize),
@@ -59,7 +62,10 @@ pub(super) const OUTPUTS: usize = 1;
 
 impl BlockDiagram {
     /// The outermost units or, with `unit`, those directly inside it and its neighbours.
+    ///
+    /// The end of a path, as `alu` is of `execute.alu`, will do if no other path ends so.
     pub fn new(netlist: &Netlist, unit: Option<&str>) -> Result<Self, BlockDiagramError> {
+        let unit = unit.map(|name| whole_path(netlist, name)).transpose()?;
         let inside = unit.unwrap_or_else(|| only_unit(netlist));
         let mut blocks: Vec<Block> =
             ["inputs", "outputs"].map(|name| Block { name: name.into(), gates: None }).into();
@@ -97,9 +103,6 @@ impl BlockDiagram {
         }
 
         let is_shown = |block: usize| blocks[block].gates.is_some();
-        if let Some(unit) = unit.filter(|_| !(0..blocks.len()).any(is_shown)) {
-            return Err(BlockDiagramError::NoSuchUnit(unit.into()));
-        }
         lines_between.retain(|&(from, to), _| is_shown(from) || is_shown(to));
         let title = unit.unwrap_or(netlist.name()).into();
         let diagram = Self { title, blocks, links: links(netlist, lines_between) };
@@ -111,7 +114,13 @@ impl BlockDiagram {
 
     /// An SVG image.
     pub fn svg(&self) -> String {
-        super::block_picture::draw(self)
+        super::block_picture::draw(self, None)
+    }
+
+    /// The units as empty boxes in an SVG image, for a page to write in. `room` gives the width and
+    /// the height for a unit's name, and each `rect` has that name as its `data-unit`.
+    pub fn outline(&self, room: impl Fn(&str) -> (f64, f64)) -> String {
+        super::block_picture::draw(self, Some(&room))
     }
 
     /// A line for each block and for each link, with all of its buses.
@@ -136,6 +145,26 @@ impl BlockDiagram {
 impl Block {
     pub(super) fn size(&self) -> Option<String> {
         self.gates.map(|gates| format!("{gates} gate{}", if gates == 1 { "" } else { "s" }))
+    }
+}
+
+fn whole_path<'a>(netlist: &'a Netlist, name: &str) -> Result<&'a str, BlockDiagramError> {
+    let counted = netlist.gates().iter().filter(|gate| !gate.only_checks());
+    let innermost: BTreeSet<&str> = counted.map(|gate| netlist.unit_path(gate.unit)).collect();
+    let with_enclosing =
+        |path: &'a str| path.match_indices('.').map(move |(dot, _)| &path[..dot]).chain([path]);
+    let mut paths: BTreeSet<&str> = innermost.into_iter().flat_map(with_enclosing).collect();
+    if let Some(&path) = paths.get(name) {
+        return Ok(path);
+    }
+    paths.retain(|path| path.strip_suffix(name).is_some_and(|outer| outer.ends_with('.')));
+    match Vec::from_iter(paths)[..] {
+        [] => Err(BlockDiagramError::NoSuchUnit(name.into())),
+        [path] => Ok(path),
+        ref paths => {
+            let paths = paths.iter().map(|&path| path.into()).collect();
+            Err(BlockDiagramError::Ambiguous(name.into(), paths))
+        }
     }
 }
 

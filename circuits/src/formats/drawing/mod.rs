@@ -1,5 +1,6 @@
 //! Circuits in the usual notation of lines and dots, or as blocks, in SVG and in text.
 
+mod block_layout;
 mod block_picture;
 mod blocks;
 mod svg;
