@@ -54,7 +54,9 @@ def energy_against_time(run: Run | Trace, ax: Axes | None = None, *, steps: int 
         step="post",
     )
     ax.set(xlabel="time (s)", ylabel="energy of a cycle (J)")
-    ax.legend()
+    # The stack fills the axes, so the legend needs room above it.
+    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
+    ax.legend(loc="upper center", ncol=4, fontsize="small")
     return ax
 
 
@@ -62,7 +64,8 @@ def energy_against_clock(study: Study, ax: Axes | None = None) -> Axes:
     """The curves of `adiabat.energy`, with the least energy of each marked."""
     ax = _axes(ax)
     for side in filter(None, [study.json, study.versus]):
-        rows = [row for row in side["rows"] if row["settles"]]
+        rows = [row for row in [*side["rows"], side["least"]] if row and row.get("settles", True)]
+        rows.sort(key=lambda row: row["frequency_hertz"])
         (curve,) = ax.loglog(
             [row["frequency_hertz"] for row in rows],
             [row["total_joules"] for row in rows],
@@ -86,7 +89,7 @@ def energy_by_unit(run: Run | Trace, ax: Axes | None = None) -> Axes:
         if joules.any():
             ax.barh([unit["name"] for unit in units], joules, left=left, label=part)
             left = left + joules
-    ax.set(xlabel="energy (J)")
+    ax.set(xlabel="energy (J)", xlim=(0, 1.05 * left.max() or None))
     ax.legend()
     return ax
 

@@ -27,6 +27,9 @@ def test_each_figure_draws_its_own_figures_on_the_users_axes() -> None:
     study = adiabat.energy("ones_reversible", versus="ones_irreversible", per_decade=5)
     plot.energy_against_clock(study, clock)
     assert study.least and clock.lines[1].get_ydata() == [study.least["total_joules"]]
+    assert clock.dataLim.y0 > 1e-13, "the floor, at 1e-18 J, must not stretch the axis"
+    names = [label.split(".")[0] for label in clock.get_legend_handles_labels()[1]]
+    assert names == ["ones_reversible", "ones_irreversible"]
 
     table = adiabat.sweep("cube", words=range(12, 24), frequencies=[1e5, 1e6])
     lines = plot.energy_against_delay(table, delay).lines

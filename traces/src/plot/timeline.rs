@@ -23,6 +23,10 @@ const UNIT_COLOURS: [RGBColor; 10] = [
     RGBColor(153, 153, 51),
 ];
 
+/// These keep their colours from one CPU to the next, so that two plots can be compared.
+const USUAL_UNITS: [&str; 8] =
+    ["latches", "decode", "forward", "registers", "execute", "erase", "fetch", "unfetch"];
+
 /// Equal stretches of a trace, the last perhaps shorter.
 struct Bins {
     first_cycle: u64,
@@ -81,9 +85,10 @@ impl Bins {
     fn draw_units(&self, header: &Header, canvas: &Canvas, side: &Canvas) -> Drawn {
         let mut heights = vec![0.0; self.totals.len()];
         let (mut layers, mut entries) = (Vec::new(), Vec::new());
-        let colours =
-            UNIT_COLOURS.into_iter().chain((UNIT_COLOURS.len()..).map(super::series::colour));
-        for (unit, colour) in header.units().into_iter().zip(colours) {
+        for (at, unit) in header.units().into_iter().enumerate() {
+            let at =
+                USUAL_UNITS.iter().position(|&it| it == unit).unwrap_or(USUAL_UNITS.len() + at);
+            let colour = UNIT_COLOURS.get(at).copied().unwrap_or_else(|| super::series::colour(at));
             let prices = Prices::of_unit(header, unit);
             for (height, totals) in heights.iter_mut().zip(&self.totals) {
                 *height += prices.energy(totals).total_joules / totals.cycles as f64;

@@ -140,3 +140,44 @@ fn the_frequency_plot_names_every_curve_under_every_preset() {
         }
     }
 }
+
+/// The frequency plot of a run that erases a little, beside the same counts under another header.
+fn plot_against(own: &Header, other: &Header) -> Vec<String> {
+    let totals = totals(&run(100));
+    let [own, other] = [own, other].map(|header| EnergyCurve::new(header, &totals));
+    let svg = frequency_plot(&own, Some(&other), &own.interesting_range(&[]));
+    svg.lines().filter(|line| !line.starts_with('<')).map(str::to_owned).collect()
+}
+
+#[test]
+fn the_legend_names_both_runs_by_what_sets_them_apart() {
+    let changes: [(fn(&mut Header), &str); 5] = [
+        (|it| it.program = "folder/rival.ja".into(), "rival.ja"),
+        (|it| it.machine.name = "cmos32".into(), "on cmos32"),
+        (|it| it.machine.word_bits = 7, "7-bit words"),
+        (|it| it.machine.units = vec!["draper adder".into()], "draper adder"),
+        (|_| {}, "run 2"),
+    ];
+    for (change, name) in changes {
+        let (mut own, mut other) = (header(), header());
+        (own.program, other.program) = ("own.ja".into(), "own.ja".into());
+        change(&mut other);
+        let texts = plot_against(&own, &other);
+        assert!(texts.contains(&"own.ja".into()) && texts.contains(&name.into()), "{texts:?}");
+        assert!(!texts.iter().any(|text| text.contains("other")), "{texts:?}");
+    }
+}
+
+#[test]
+fn a_floor_far_below_the_sum_is_given_as_a_number_and_leaves_the_axis_alone() {
+    let header = header();
+    let totals = totals(&run(100));
+    let least = EnergyCurve::new(&header, &totals).least().unwrap().energy;
+    assert!(least.landauer_joules > 0.0 && least.landauer_joules < least.total_joules / 1e4);
+    let texts = plot_against(&header, &header);
+    let floor = format!("Landauer floor: {}", quantity::si(least.landauer_joules, "J"));
+    assert!(texts.contains(&floor), "{texts:?}");
+    let is_tick = |power: &i32| texts.contains(&quantity::si(10f64.powi(*power), "J"));
+    let lowest = 10f64.powi((-24..0).find(is_tick).unwrap());
+    assert!(lowest > least.total_joules / 2e4, "{texts:?}");
+}

@@ -211,13 +211,7 @@ impl Study {
 
     /// The curves, as SVG.
     pub fn plot(&self) -> String {
-        let mut rival = self.versus.as_ref().map(|side| side.counted.clone());
-        if let Some(rival) =
-            rival.as_mut().filter(|it| it.header.machine != self.own.counted.header.machine)
-        {
-            rival.header.program += &format!(" on {}", rival.header.machine.name);
-        }
-        let rival = rival.as_ref().map(Counted::curve);
+        let rival = self.versus.as_ref().map(|side| side.counted.curve());
         frequency_plot(&self.own.counted.curve(), rival.as_ref(), &self.range)
     }
 }
