@@ -55,7 +55,7 @@ pub use inspect::{Change, Diff, Divergence, Entry, Grouping, Profile, pipeline_d
 pub use pipeline::{Forwarding, Pipeline};
 pub use plot::{Curve, Panel, frequency_plot, scaling_plot, timeline_plot, trade_off_plot};
 pub use record::{Batch, Slot, Stage};
-pub use report::{FinishedReport, Report};
+pub use report::{Datapath, FinishedReport, Report};
 pub use saif::{LineActivity, Saif};
 pub use sink::Sink;
 pub use source::{Procedure, SourceFile, SourceInstruction, SourceMap};

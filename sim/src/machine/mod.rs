@@ -5,6 +5,7 @@ mod replacement;
 
 use std::path::Path;
 
+use adiabat_circuits::Adder;
 use adiabat_isa::{Architecture, ArchitectureError, Encoding, Group};
 use adiabat_traces::MachineInfo;
 use serde::Deserialize;
@@ -85,7 +86,25 @@ impl Machine {
 
     /// The machine that a RON text describes.
     pub fn parse(text: &Text) -> Result<Self, InputError> {
-        let file: MachineFile = text.ron("machine", FORMAT_VERSION)?;
+        Self::of_file(text, text.ron("machine", FORMAT_VERSION)?)
+    }
+
+    /// The machine that a trace describes, but with built-in units for any that came from files.
+    pub(crate) fn resembling(info: &MachineInfo) -> Result<Self, InputError> {
+        let text = Text::new(&info.name, &info.description);
+        let mut file: MachineFile = text.ron("machine", FORMAT_VERSION)?;
+        (file.alu, file.register_file) = (None, None);
+        file.adder.take_if(|it| matches!(it, AdderField::File(_) | AdderField::Wired { .. }));
+        let machine = Self::of_file(&text, file)?.with_word(info.word_bits)?;
+        let remark = info.description.rsplit_once("// Run with the ");
+        let name = remark.and_then(|(_, rest)| rest.strip_suffix(" adder.\n"));
+        match name.and_then(Adder::named) {
+            Some(adder) => machine.with_adder(adder),
+            None => Ok(machine),
+        }
+    }
+
+    fn of_file(text: &Text, file: MachineFile) -> Result<Self, InputError> {
         let encoding = file.encoding.unwrap_or(Encoding::Wide);
         let architecture = Architecture::new(file.word, file.registers, &file.groups, encoding)
             .map_err(|error| text.field_error(field_at_fault(&error), error))?;

@@ -11,6 +11,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod datapath;
 mod energy;
 mod erasures;
 mod janus;

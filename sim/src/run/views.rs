@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use adiabat_traces::{Batch, Ending, Report, Selection, Sink, TraceError, WaveWriter};
 
+use super::datapath::datapath;
 use super::{Run, TraceFiles};
-use crate::InputError;
 use crate::observe::probe::{Buses, Prober};
 use crate::text::{Reserved, expect_extension};
+use crate::{Cpu, InputError};
 
 pub(super) struct Views<'a> {
     waves: Vec<WaveWriter<'a>>,
-    report: Option<(Report, Reserved)>,
+    report: Option<(Report, &'a Cpu, Reserved)>,
 }
 
 impl<'a> Views<'a> {
@@ -34,14 +35,16 @@ impl<'a> Views<'a> {
         let report = |path: &Path| -> Result<_, InputError> {
             expect_extension(path, "a report", &["html", "htm"])?;
             let report = Report::new(&run.header).window(selection.window.clone());
-            Ok((report, Reserved::new(path)?))
+            Ok((report, &*run.cpu, Reserved::new(path)?))
         };
         Ok(Self { waves, report: files.report.as_deref().map(report).transpose()? })
     }
 
     pub fn finish(self, ending: &Ending) -> Result<(), InputError> {
         self.waves.into_iter().try_for_each(|wave| wave.finish(ending))?;
-        self.report.map_or(Ok(()), |(report, file)| file.write(report.finish(ending).html(None)))
+        self.report.map_or(Ok(()), |(report, cpu, file)| {
+            file.write(report.finish(ending).with_datapath(datapath(cpu)).html(None))
+        })
     }
 }
 

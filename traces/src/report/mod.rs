@@ -1,15 +1,21 @@
 //! The HTML report: one file that works offline, for one run or for two side by side.
 
 mod bins;
+mod calls;
 mod document;
 mod pages;
+mod units;
+mod visits;
 
 use crate::{
     Batch, Ending, Energy, Header, Prices, Profile, Rows, Selection, Sink, Totals, TraceError,
     TraceReader,
 };
 use bins::{Bins, Cycle};
+use calls::Calls;
 use pages::Pages;
+use units::UnitBins;
+use visits::Visits;
 
 /// A report gives up detail to stay below this size.
 const MAX_BYTES: usize = 9_500_000;
@@ -23,8 +29,13 @@ const SCRIPT: &str = concat!(
     include_str!("uplot/uPlot.iife.min.js"),
     include_str!("page/text.js"),
     include_str!("page/run.js"),
+    include_str!("page/search.js"),
     include_str!("page/charts.js"),
+    include_str!("page/calls.js"),
+    include_str!("page/finder.js"),
+    include_str!("page/view.js"),
     include_str!("page/timeline.js"),
+    include_str!("page/datapath.js"),
     include_str!("page/pipeline.js"),
     include_str!("page/source.js"),
     include_str!("page/figures.js"),
@@ -69,6 +80,9 @@ pub struct Report {
     erasures: Vec<Column>,
     profile: Profile,
     bins: Bins,
+    units: UnitBins,
+    visits: Visits,
+    calls: Calls,
     pages: Pages,
 }
 
@@ -77,6 +91,32 @@ pub struct Report {
 pub struct FinishedReport {
     report: Report,
     ending: Ending,
+    datapath: Option<Datapath>,
+}
+
+/// The block diagram of a run's CPU, which a report shades by energy and fills with instructions.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Datapath {
+    /// An SVG image with a `rect` for each unit, whose `data-unit` is that unit's name. It becomes
+    /// part of the page as it is, so it must not come from an untrusted source.
+    pub svg: String,
+    /// For each stage of the pipeline, the units that have gates in it.
+    pub stage_units: Vec<Vec<String>>,
+    /// Whether it shows the very netlist that ran, and not one with other units in the same places.
+    pub is_exact: bool,
+}
+
+impl Datapath {
+    /// An exact diagram, whose boxes have the [room](Self::room) for their text.
+    pub fn new(svg: String, stage_units: Vec<Vec<String>>) -> Self {
+        Self { svg, stage_units, is_exact: true }
+    }
+
+    /// The width and the height of the box of a unit that has gates in so many stages.
+    pub fn room(stages: usize) -> (f64, f64) {
+        (178.0, 30.0 + 20.0 * stages as f64)
+    }
 }
 
 impl Report {
@@ -99,12 +139,15 @@ impl Report {
             window: Selection::default().window,
             first_cycle: None,
             cycles_per_row: 1,
-            joules_per_cycle: idle.switching_joules + idle.clock_joules,
+            joules_per_cycle: idle.switching_joules + idle.clock_joules + idle.erasure_joules,
             leakage_per_cycle: idle.leakage_joules,
             toggles: columns(toggles),
             erasures: columns(erasures),
             profile: Profile::new(header),
             bins: Bins::default(),
+            units: UnitBins::new(header),
+            visits: Visits::default(),
+            calls: Calls::new(&header.source),
             pages: Pages::default(),
         }
     }
@@ -127,8 +170,10 @@ impl Report {
     /// Ends the run.
     pub fn finish(mut self, ending: &Ending) -> FinishedReport {
         self.header.complete(ending);
-        self.pages.finish(&self.header);
-        FinishedReport { report: self, ending: Ending { computed: None, ..ending.clone() } }
+        self.pages.finish(&self.header, self.calls.finish());
+        self.visits.close();
+        let ending = Ending { computed: None, ..ending.clone() };
+        FinishedReport { report: self, ending, datapath: None }
     }
 
     fn add(&mut self, rows: Rows) {
@@ -137,6 +182,7 @@ impl Report {
         }
         self.first_cycle.get_or_insert(rows.cycle(0));
         self.profile.add(rows);
+        self.units.add(rows);
         let count = |column: &Column| {
             let mut counts = Vec::new();
             rows.count(&column.meters, 0..rows.len(), &mut counts);
@@ -160,7 +206,8 @@ impl Report {
             });
         }
         if let Rows::Cycles(batch) = rows {
-            self.pages.add(&self.header, batch, &toggles, &erasures);
+            self.visits.add(batch);
+            self.pages.add(&self.header, batch, &toggles, &erasures, self.calls.add(batch));
         }
     }
 }
@@ -176,13 +223,20 @@ impl Sink for Report {
 }
 
 impl FinishedReport {
+    /// Adds the CPU's block diagram. Without one, the page shows the units with no buses between.
+    pub fn with_datapath(self, datapath: Option<Datapath>) -> Self {
+        Self { datapath, ..self }
+    }
+
     /// The page for this run, or for this run beside `other`.
     pub fn html(&self, other: Option<&Self>) -> String {
         let runs: Vec<&Self> = [self].into_iter().chain(other).collect();
         let names: Vec<&str> = runs.iter().map(|run| run.report.header.program.as_str()).collect();
         let title = escape(&names.join(" and "));
-        let spare = MAX_BYTES.saturating_sub(page(&title, &document::json(&runs, 0)).len());
-        page(&title, &document::json(&runs, spare / runs.len()))
+        let mut document = document::without_pages(&runs);
+        let spare = MAX_BYTES.saturating_sub(page(&title, &document).len());
+        document::add_pages(&mut document, &runs, spare / runs.len());
+        page(&title, &document)
     }
 }
 
@@ -199,8 +253,10 @@ fn columns(prices: Vec<(usize, Energy)>) -> Vec<Column> {
 }
 
 /// Fills the template's four gaps in one pass, so that no text can pose as a gap.
-fn page(title: &str, json: &str) -> String {
-    let fillings = [title, STYLE, json, SCRIPT, ""];
+fn page(title: &str, document: &serde_json::Value) -> String {
+    // No text can then close the `script` element.
+    let json = document.to_string().replace('<', "\\u003c");
+    let fillings = [title, STYLE, &json, SCRIPT, ""];
     TEMPLATE.split("{{}}").zip(fillings).flat_map(<[&str; 2]>::from).collect()
 }
 

@@ -1,13 +1,14 @@
 //! Single cycles, in compressed pages, of which as many are kept as there is room for.
 //!
-//! A page has two parts. Its *flow*, the fetches and the erasures, follows the program and packs
-//! into a few bits a branch. Its *toggles* follow the data and take about a byte a cycle.
+//! A page has two parts. Its *flow*, the fetches, erasures and calls, follows the program and
+//! packs into a few bits a branch. Its *toggles* follow the data and take about a byte a cycle.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::MAX_BYTES;
+use super::calls::Call;
 use crate::varint::push_varint;
 use crate::{Batch, Header, Slot};
 
@@ -83,17 +84,21 @@ pub(super) struct Pages {
     ahead: Slot,
     open_toggles: Vec<Vec<u64>>,
     open_erasures: Vec<Vec<u64>>,
+    /// The calls that ended in the open page or after it, in the order of their ends.
+    calls: VecDeque<Call>,
 }
 
 impl Pages {
-    /// Takes the next cycles, with the counts of each column.
+    /// Takes the next cycles, with the counts of each column and the calls that they end.
     pub fn add(
         &mut self,
         header: &Header,
         batch: &Batch,
         toggles: &[Vec<u64>],
         erasures: &[Vec<u64>],
+        calls: Vec<Call>,
     ) {
+        self.calls.extend(calls);
         if self.fetched.is_empty() {
             self.history = batch.history();
             self.fetched.extend(&batch.fetched[..self.history]);
@@ -115,7 +120,8 @@ impl Pages {
         }
     }
 
-    pub fn finish(&mut self, header: &Header) {
+    pub fn finish(&mut self, header: &Header, calls: Vec<Call>) {
+        self.calls.extend(calls);
         if self.open_cycles() > 0 {
             self.close(header, true);
         }
@@ -141,11 +147,15 @@ impl Pages {
         let is_favoured = erases && self.erasing_pages <= FAVOURED_ERASING_PAGES;
         let is_ordinary = !(self.closed == 0 || is_last || is_favoured);
         let rank = Rank { is_ordinary, reversed_number: self.closed.reverse_bits() };
+        let first = self.closed * PAGE_CYCLES as u64;
+        let ended =
+            self.calls.partition_point(|call| is_last || call.to < first + PAGE_CYCLES as u64);
+        let calls: Vec<Call> = self.calls.drain(..ended).collect();
         self.flows.offer(rank, || {
             let keys = keys(header, self.ahead, &self.fetched).into_iter();
             let steps = keys.clone().zip([0].into_iter().chain(keys)).map(|(key, last)| key - last);
-            let zigzag = steps.map(|step| (step << 1 ^ step >> 63) as u64);
-            pack(&varints(zigzag.chain(self.open_erasures.iter().flatten().copied())))
+            let erasures = self.open_erasures.iter().flatten().copied();
+            pack(&varints(steps.map(zigzag).chain(erasures).chain(Call::numbers(&calls, first))))
         });
         // Noise gains nothing from a longer search.
         self.toggles
@@ -171,7 +181,12 @@ fn keys(header: &Header, mut ahead: Slot, fetched: &[Slot]) -> Vec<i64> {
     pairs.map(|pair| *known.entry(pair).or_insert_with(|| key(pair))).collect()
 }
 
-fn varints(numbers: impl Iterator<Item = u64>) -> Vec<u8> {
+/// Makes small numbers of both signs small.
+pub(super) fn zigzag(number: i64) -> u64 {
+    (number << 1 ^ number >> 63) as u64
+}
+
+pub(super) fn varints(numbers: impl Iterator<Item = u64>) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(2 * PAGE_CYCLES);
     numbers.for_each(|number| push_varint(&mut bytes, number));
     bytes

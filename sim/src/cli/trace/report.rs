@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use adiabat::run::StoredTrace;
 use adiabat::text;
-use adiabat_traces::Report;
 
 use super::StoredArgs;
 use crate::cli::Result;
@@ -31,10 +31,10 @@ impl Args {
         let StoredArgs { file, window, energy } = &self.trace;
         let output = self.output.unwrap_or_else(|| file.with_extension("html"));
         expect_extension(&output, "a report", &["html", "htm"])?;
-        let mut first = self.trace.open()?.reader;
-        let mut other = self.other.map(|path| super::open(&path, window, energy)).transpose()?;
-        let other = other.as_mut().map(|other| Report::read(&mut other.reader)).transpose()?;
-        text::write(output, Report::read(&mut first)?.html(other.as_ref()))?;
+        let first = self.trace.open()?;
+        let other = self.other.map(|path| super::open(&path, window, energy)).transpose()?;
+        let other = other.map(StoredTrace::report).transpose()?;
+        text::write(output, first.report()?.html(other.as_ref()))?;
         Ok(ExitCode::SUCCESS)
     }
 }

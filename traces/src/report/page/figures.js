@@ -1,20 +1,21 @@
 // The parts that do not move: the headline, the splits, the comparison, and what detail is kept.
 
-const MOST_PROCEDURES = 12;
+const MOST_PROCEDURES = 100;
+/** Where energy goes. Each is also the name of a colour. */
+const PARTS = /** @type {const} */ (["switching", "leakage", "erasure", "clock"]);
 
 /** @type {(energy: Energy) => [colour: string, joules: number][]} */
-const parts = (energy) => {
-  /** @type {[string, number][]} */
-  const all = [["switching", energy.switching_joules], ["leakage", energy.leakage_joules], ["erasure", energy.erasure_joules]];
-  return energy.clock_joules > 0 ? [...all, ["clock", energy.clock_joules]] : all;
-};
+const parts = (energy) => PARTS.filter((name) => name !== "clock" || energy.clock_joules > 0).map((name) => [name, energy[`${name}_joules`]]);
+
+/** @type {(data: RunData) => string} */
+const runName = (data) => `${data.program.split(/[/\\]/).at(-1)} on ${data.machine}`;
 
 /** @param {RunData} data */
 const isWhole = (data) => data.cycles === data.ending.cycles;
 
 /** @type {(tag: "h1" | "h2", data: RunData, letter: string) => HTMLElement} */
 function title(tag, data, letter) {
-  return element(tag, "", letter !== "" && element("span", `letter ${letter}`, letter), data.program);
+  return element(tag, "", letter !== "" && element("span", `letter ${letter}`, letter), tag === "h1" ? data.program : runName(data));
 }
 
 /** @type {(data: RunData, letter: string) => HTMLElement} */
@@ -45,22 +46,35 @@ function headline(data, letter) {
     element("div", "legend", ...parts(energy).map(([name, value]) => key(name, `${name} ${joules(value)}`))));
 }
 
-/** @type {(entries: Entry[], whole: Energy, name: string, measure: "toggles" | "cycles") => HTMLElement} */
-function split(entries, whole, name, measure) {
+/** @type {(entries: Entry[], whole: Energy, name: string, measure: "toggles" | "cycles", offer: (row: HTMLElement, entry: Entry) => void) => HTMLElement} */
+function split(entries, whole, name, measure, offer) {
   const rows = entries.map((entry) => [entry.name, bar(parts(entry), entries[0].total_joules), joules(entry.total_joules),
     percent(entry.total_joules, whole.total_joules), count(entry[measure]), count(entry.landauer_bits)]);
-  return element("div", "scroll", table([[name, "name"], ["", "share wide"], ["energy", "number"], ["share", "number"],
-    [measure, "number optional"], ["bits", "number"]], rows));
+  const made = table([[name, "name"], ["", "share wide"], ["energy", "number"], ["share", "number"],
+    [measure, "number optional"], ["bits", "number"]], rows);
+  entries.forEach((entry, at) => offer(made.tBodies[0].rows[at], entry));
+  return element("div", "scroll", made);
 }
 
-/** @param {RunData} data */
-function splits(data) {
-  const { procedures, energy } = data;
+/** @type {(run: Run, entry: Entry) => Target} */
+function procedureTarget({ code, data }, { name, cycles }) {
+  const { procedures } = data.calls;
+  const stretches = name === ELSEWHERE ? procedures : procedures.filter((procedure) => procedure.name === name);
+  const isSought = (/** @type {number} */ address) => stretches.some(({ start, end }) => start <= address && address < end) !== (name === ELSEWHERE);
+  return { name: `Procedure ${name}`, procedure: name, cycles, addresses: code.map(([address]) => address).filter(isSought) };
+}
+
+/** @type {(run: Run, finder: Finder) => HTMLElement} */
+function splits(run, finder) {
+  const { procedures, energy, units, cycles } = run.data;
   const more = procedures.length - MOST_PROCEDURES;
-  return card("Energy by unit", "units", split(data.units, energy, "unit", "toggles"),
+  return card("Energy by unit", "units",
+    split(units, energy, "unit", "toggles", (row, { name }) =>
+      cycles > 0 && finder.offer(row, unitTarget(run, run.units.findIndex((unit) => unit.name === name)))),
     element("div", "legend", ...parts(energy).map(([name]) => key(name, name))),
     ...(procedures.length < 2 ? [] : [
-      element("h2", "", "Energy by procedure"), split(procedures.slice(0, MOST_PROCEDURES), energy, "procedure", "cycles"),
+      element("h2", "", "Energy by procedure"),
+      split(procedures.slice(0, MOST_PROCEDURES), energy, "procedure", "cycles", (row, entry) => finder.offer(row, procedureTarget(run, entry))),
       more > 0 && element("p", "muted", `and ${count(more)} more`)]));
 }
 

@@ -1,5 +1,8 @@
 // The energy of the whole run against the clock. Both axes hold logarithms.
 
+/** A line further down, as the floor usually is, would squeeze all others together. */
+const DECADES_BELOW_THE_TOTAL = 3;
+
 /** @typedef {{name: string, colour: string, data: RunData, figure: keyof Energy, width: number, dash?: number[]}} Curve */
 
 /** @type {(runs: RunData[]) => Curve[]} */
@@ -15,7 +18,7 @@ function curvesOf(runs) {
     { name: "conventional CMOS", colour: "muted", data, figure: "cmos_joules", width: 1.5, dash: [6, 4] },
     { name: "Landauer floor", colour: "floor", data, figure: "landauer_joules", width: 1.5, dash: [6, 4] },
   ] : runs.flatMap((data, at) => [
-    { name: `${"AB"[at]} total`, colour: "AB"[at], data, figure: "total_joules", width: 2.5 },
+    { name: `${"AB"[at]}: ${runName(data)}`, colour: "AB"[at], data, figure: "total_joules", width: 2.5 },
     { name: `${"AB"[at]} in conventional CMOS`, colour: "AB"[at], data, figure: "cmos_joules", width: 1.5, dash: [6, 4] },
   ]);
   const isShown = (/** @type {Curve} */ curve) => !(curve.data.is_characterised && curve.figure === "cmos_joules");
@@ -43,21 +46,33 @@ function findings({ runs, cheaper }) {
  */
 function frequencyCurve(report) {
   const { runs } = report;
-  const curves = curvesOf(runs);
+  const lowest = Math.min(...runs.flatMap((data) => data.curve.map((point) => point.total_joules || Infinity)));
+  const cut = lowest < Infinity ? lowest / 10 ** DECADES_BELOW_THE_TOTAL : 0;
+  const values = (/** @type {Curve} */ { data, figure }) => data.curve.map((point) => point[figure]);
+  const curves = curvesOf(runs).filter((curve) => Math.max(...values(curve)) >= cut);
+  const below = curvesOf(runs).filter((curve) => Math.max(...values(curve)) < cut).map((curve) => {
+    const [least, most] = [Math.min, Math.max].map((pick) => joules(pick(...values(curve))));
+    return `${curve.name} ${least === most ? "" : "up to "}${most}`;
+  });
   const host = element("div", "chart");
   const readout = element("p", "readout", findings(report));
   const fastest = Math.min(...runs.map((data) => data.fastest_hertz ?? Infinity));
+  const slowest = runs.flatMap((data, at) => (data.fastest_hertz === fastest ? "AB"[at] : []));
   const legend = element("div", "legend", ...curves.map((curve) => key(curve.colour, curve.name, curve.dash ? "dashed" : "line")),
-    fastest < Infinity && key("shade", "too fast to settle"));
-  const xs = runs[0].curve.map((point) => Math.log10(point.frequency_hertz));
-  const ys = curves.map(({ data, figure }) => data.curve.map((point) => (point[figure] > 0 ? Math.log10(point[figure]) : null)));
-  const heights = ys.flat().filter((y) => y !== null);
+    fastest < Infinity && key("shade", `too fast ${slowest.length < runs.length ? `for ${slowest} ` : ""}to settle`),
+    below.length > 0 && element("span", "", `Below the axis: ${below.join(", ")}.`));
+  // In a characterised technology each curve ends at its own fastest clock.
+  const clocks = [...new Set(runs.flatMap((data) => data.curve.map((point) => point.frequency_hertz)))].sort((a, b) => a - b);
+  const xs = clocks.map(Math.log10);
+  const figures = curves.map(({ data, figure }) => clocks.map((clock) => data.curve.find((point) => point.frequency_hertz === clock)?.[figure]));
+  const ys = figures.map((row) => row.map((value) => (value ? Math.log10(value) : null)));
+  const heights = ys.flat().filter((y) => y !== null).map((y) => Math.max(y, Math.log10(cut)));
   const incrs = [1, 2, 3, 6, 12];
 
   /** @param {Chart} made */
   const describe = ({ cursor: { idx: at } }) => {
     readout.textContent = at == null ? findings(report) : `At ${hertz(10 ** xs[at])}: `
-      + `${curves.map(({ name, data, figure }) => `${name} ${joules(data.curve[at][figure])}`).join(", ")}.`;
+      + `${curves.flatMap(({ name }, curve) => (figures[curve][at] === undefined ? [] : `${name} ${joules(figures[curve][at])}`)).join(", ")}.`;
   };
   /** @param {Chart} made */
   const shade = (made) => overlay(made, (pen) => {
@@ -69,7 +84,7 @@ function frequencyCurve(report) {
     scales: { x: { time: false }, y: { range: [Math.floor(Math.min(...heights) - 0.1), Math.ceil(Math.max(...heights) + 0.1)] } },
     axes: [axis({ incrs, size: 28, space: 64, values: (_, ticks) => ticks.map((x) => hertz(10 ** x)) }),
       axis({ incrs, size: AXIS_WIDTH, values: (_, ticks) => ticks.map((y) => joules(10 ** y)) })],
-    series: [{}, ...curves.map(({ colour: name, width, dash }) => ({ stroke: () => colour(name), width, dash, points: { show: false } }))],
+    series: [{}, ...curves.map(({ colour: name, width, dash }) => ({ stroke: () => colour(name), width, dash, spanGaps: true, points: { show: false } }))],
     cursor: { y: false, drag: { x: false } },
     hooks: { setCursor: [describe], drawClear: [shade], draw: [(made) => markClocks(made, runs)] },
   }, [xs, ...ys]);

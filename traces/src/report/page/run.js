@@ -11,8 +11,10 @@ const BIN_FIELDS = /** @type {const} */ (
 /** @typedef {{text: string, file: number, line: number, registers: number[]}} Instruction */
 /**
  * Where `toggles` is null, `joules` holds the bin's mean for all but the erasures.
- * @typedef {{fetched: Int32Array, bits: Float64Array, joules: Float64Array, toggles: Float64Array | null}} Page
+ * @typedef {{fetched: Int32Array, pcs: Int32Array, bits: Float64Array, joules: Float64Array, toggles: Float64Array | null,
+ *   calls: Call[]}} Page
  */
+/** @typedef {{from: number, to: number, depth: number, procedure: number, backward: boolean}} Call */
 /**
  * What is known of one cycle. Only here do joules include leakage.
  * @typedef {{cycle: number, pc: number | null, bits: number | null, joules: number | null, toggles: number | null}} Cycle
@@ -48,13 +50,35 @@ async function varints(packed) {
   };
 }
 
+/** @param {number} number */
+const unzigzag = (number) => (number >>> 1) ^ -(number & 1);
+
+/** @type {(next: () => number, to: number) => Call[]} */
+function readCalls(next, to) {
+  return Array.from({ length: next() }, () => {
+    to += next();
+    const [length, depth, kind] = [next(), unzigzag(next()), next()];
+    return { from: to - length, to, depth, procedure: kind >>> 1, backward: (kind & 1) === 1 };
+  });
+}
+
 class Run {
   /** @param {RunData} data */
   static async load(data) {
     const [code, doubles] = await Promise.all([unpack(data.code), unpack(data.bins)]);
     const length = doubles.byteLength / 8 / BIN_FIELDS.length;
     const columns = BIN_FIELDS.map((name, at) => [name, new Float64Array(doubles, 8 * at * length, length)]);
-    return new Run(data, JSON.parse(new TextDecoder().decode(code)), Object.fromEntries(columns));
+    const run = new Run(data, JSON.parse(new TextDecoder().decode(code)), Object.fromEntries(columns));
+    const [floats, calls, visits] = await Promise.all([unpack(data.unit_bins.joules), varints(data.calls.long), varints(data.visits.ranges)]);
+    const bins = Math.ceil(data.cycles / data.unit_bins.cycles);
+    run.units = data.unit_bins.units.map(({ name, leakage_per_cycle: leakage }, at) =>
+      ({ name, leakage, bins: new Float32Array(floats, 4 * at * bins, bins) }));
+    run.longCalls = readCalls(calls, run.start);
+    run.visits = Array.from({ length: run.summed ? 0 : Math.ceil(data.cycles / data.visits.cycles) }, () => {
+      let address = 0;
+      return Array.from({ length: visits() }, () => [address += visits(), address += visits()]);
+    });
+    return run;
   }
 
   /**
@@ -77,6 +101,15 @@ class Run {
       [address, { text, file, line, registers }]));
     /** @type {Map<number, Promise<Page>>} */
     this.pages = new Map();
+    /** @type {{name: string, leakage: number, bins: Float32Array}[]} */
+    this.units = [];
+    /** @type {Call[]} */
+    this.longCalls = [];
+    /**
+     * For each stretch, the ranges of addresses that ran in it.
+     * @type {[from: number, to: number][][]}
+     */
+    this.visits = [];
   }
 
   /** @param {number} cycle */
@@ -125,9 +158,13 @@ class Run {
     const [bits, joules, toggles] = [0, 0, 0].map(() => new Float64Array(length));
     const flow = await varints(data.flow_pages[number]);
     const fetched = new Int32Array(this.history + length);
-    for (let [at, last] = [0, 0]; at < fetched.length; at++) {
-      const step = flow();
-      fetched[at] = last += (step >>> 1) ^ -(step & 1);
+    for (let [at, last] = [0, 0]; at < fetched.length; at++) fetched[at] = last += unzigzag(flow());
+    const pcs = new Int32Array(length);
+    for (const stage of data.charged_stages.toReversed()) {
+      for (let row = 0; row < length; row++) {
+        const key = fetched[row + this.history - stage];
+        if (key !== 0) pcs[row] = key >>> 6;
+      }
     }
     for (const column of data.erasure_columns) {
       for (let row = 0; row < length; row++) {
@@ -137,13 +174,14 @@ class Run {
         joules[row] += gates * column.joules;
       }
     }
+    const calls = readCalls(flow, first);
     if (!(number in data.toggle_pages)) {
       for (let row = 0; row < length; row++) {
         const bin = this.binOf(first + row);
         const cycles = Math.min(data.bin_cycles, data.cycles - bin * data.bin_cycles);
         joules[row] += this.bins.reversible[bin] / cycles;
       }
-      return { fetched, bits, joules, toggles: null };
+      return { fetched, pcs, calls, bits, joules, toggles: null };
     }
     const next = await varints(data.toggle_pages[number]);
     for (const column of data.toggle_columns) {
@@ -153,7 +191,7 @@ class Run {
         joules[row] += lines * column.joules;
       }
     }
-    return { fetched, bits, joules: joules.map((value) => value + data.joules_per_cycle), toggles };
+    return { fetched, pcs, calls, bits, joules: joules.map((value) => value + data.joules_per_cycle), toggles };
   }
 
   /**
@@ -180,9 +218,8 @@ class Run {
       const bits = isPeak ? bins.peakBits[bin] : bins.bits[bin] === 0 ? 0 : null;
       return { cycle, pc: isPeak ? bins.peakPc[bin] : null, bits, joules: peakJoules, toggles: null };
     }
-    const slots = this.data.charged_stages.map((stage) => slotOf(page.fetched[row + this.history - stage]));
     return {
-      cycle, pc: slots.find(Boolean)?.address ?? null, bits: page.bits[row],
+      cycle, pc: page.pcs[row], bits: page.bits[row],
       joules: page.toggles ? page.joules[row] + this.leakage : peakJoules, toggles: page.toggles?.[row] ?? null,
     };
   }
@@ -221,6 +258,61 @@ class Run {
       }
     }
     return steps;
+  }
+
+  /**
+   * What some cycles cost, with leakage. A figure is not exact if a bin's mean stands in for part of it.
+   * @param {Span} span
+   */
+  async total([from, to]) {
+    const sum = { joules: this.leakage * (to - from), bits: 0, exactJoules: true, exactBits: true };
+    for (let cycle = from; cycle < to;) {
+      const bin = this.binStep(this.binOf(cycle));
+      const isWhole = bin.from === cycle && bin.to <= to;
+      const [page, row] = isWhole ? [null, 0] : await this.locate(cycle);
+      const part = partOf(bin, cycle, isWhole || this.summed ? to : Math.min(to, cycle - row + this.data.page_cycles));
+      /** @param {Float64Array} values */
+      const added = (values) => values.subarray(row, row + part.to - cycle).reduce((sum, value) => sum + value, 0);
+      sum.joules += page ? added(page.joules) : part.joules;
+      sum.bits += page ? added(page.bits) : part.bits;
+      sum.exactJoules &&= isWhole || Boolean(page?.toggles);
+      sum.exactBits &&= isWhole || page !== null || bin.bits === 0;
+      cycle = part.to;
+    }
+    return sum;
+  }
+
+  /**
+   * The least span around some cycles for which the energy of each unit is known.
+   * @param {Span} span
+   * @returns {Span}
+   */
+  unitSpan([from, to]) {
+    const size = this.data.unit_bins.cycles;
+    if (from === to) return [from, to];
+    return [from - ((from - this.start) % size), Math.min(this.start + Math.ceil((to - this.start) / size) * size, this.end)];
+  }
+
+  /**
+   * What a unit cost without its leakage, in a span that `unitSpan` gave.
+   * @param {number} unit
+   * @param {Span} span
+   */
+  unitJoules(unit, span) {
+    const [first, end] = span.map((cycle) => Math.ceil((cycle - this.start) / this.data.unit_bins.cycles));
+    return this.units[unit].bins.subarray(first, end).reduce((sum, value) => sum + value, 0);
+  }
+
+  /**
+   * The first cycle of a span in the bin in which a unit cost the most.
+   * @param {number} unit
+   * @param {Span} span
+   */
+  unitPeak(unit, [from, to]) {
+    const [size, { bins }] = [this.data.unit_bins.cycles, this.units[unit]];
+    let best = Math.floor((from - this.start) / size);
+    for (let bin = best; this.start + bin * size < to; bin++) if (bins[bin] > bins[best]) best = bin;
+    return Math.max(this.start + best * size, from);
   }
 
   /**

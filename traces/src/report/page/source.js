@@ -3,13 +3,17 @@
 /** A longer file is shown a part at a time. */
 const MOST_LINES = 1500;
 
-/** @typedef {{cycles: number, joules: number, bits: number}} Cost */
+/** @typedef {{addresses: number[], cycles: number, bits: number, joules: number, parts: number[]}} Cost */
 /** @typedef {{name: string, lines: string[], costs: Map<number, Cost>}} Listing */
 
 class Source {
-  /** @param {Run} run */
-  constructor(run) {
+  /**
+   * @param {Run} run
+   * @param {Finder} finder
+   */
+  constructor(run, finder) {
     this.run = run;
+    this.finder = finder;
     /** @type {Listing[]} */
     this.listings = run.data.files.map(({ name, text }) =>
       ({ name, lines: text.replace(/\r?\n$/, "").split(/\r?\n/), costs: new Map() }));
@@ -26,22 +30,26 @@ class Source {
     const [top] = this.costliest();
     const jump = top && button("Costliest line", "Costliest line", () => this.reveal(top.listing, top.line, true));
     this.element = card("Source", "source", element("div", "toolbar", this.files, jump ?? null,
-      run.summed && element("span", "muted", "A summed trace does not say which line ran.")), this.body);
+      element("span", "muted", run.summed ? "A summed trace does not say which line ran." : "Click a line to find it on the timeline.")), this.body);
   }
 
   /** Adds up the instructions by line. Those without a source get a listing of their own. */
   charge() {
     /** @type {Listing} */
     const disassembly = { name: "(disassembly)", lines: [], costs: new Map() };
-    for (const [address, text, file, number, , cycles, joules, bits] of this.run.code) {
+    for (const [address, text, file, number, , cycles, bits, parts] of this.run.code) {
       const hasSource = number > 0 && file < this.listings.length;
       const listing = hasSource ? this.listings[file] : disassembly;
       const line = hasSource ? number : disassembly.lines.push(`${address}: ${text}`);
       this.places.set(address, [listing, line]);
-      const sum = listing.costs.get(line) ?? { cycles: 0, joules: 0, bits: 0 };
-      if (cycles > 0) {
-        listing.costs.set(line, { cycles: sum.cycles + cycles, joules: sum.joules + joules, bits: sum.bits + bits });
-      }
+      if (cycles === 0) continue;
+      const cost = listing.costs.get(line) ?? { addresses: [], cycles: 0, bits: 0, joules: 0, parts: PARTS.map(() => 0) };
+      cost.addresses.push(address);
+      cost.cycles += cycles;
+      cost.bits += bits;
+      cost.parts = cost.parts.map((sum, at) => sum + parts[at]);
+      cost.joules = cost.parts.reduce((sum, part) => sum + part);
+      listing.costs.set(line, cost);
     }
     if (disassembly.lines.length > 0) this.listings.push(disassembly);
     this.listings = this.listings.filter((listing) => listing.lines.some(Boolean));
@@ -74,7 +82,7 @@ class Source {
     if (!row) return;
     row.classList.toggle("selected", marked);
     const below = row.offsetTop - this.body.scrollTop;
-    if (below < 2 * row.offsetHeight || below > this.body.clientHeight - 2 * row.offsetHeight) {
+    if (below < ROW_PIXELS || below > this.body.clientHeight - row.offsetHeight) {
       this.body.scrollTop = row.offsetTop - this.body.clientHeight / 2;
     }
   }
@@ -88,11 +96,16 @@ class Source {
     const erases = this.run.data.energy.landauer_bits > 0;
     const rows = listing.lines.slice(first - 1, first - 1 + MOST_LINES).map((text, at) => {
       const cost = listing.costs.get(first + at);
-      return [String(first + at), cost ? bar([[cost.bits > 0 ? "erasure" : "accent", cost.joules]], most) : null,
+      return [String(first + at), cost ? bar(PARTS.map((name, part) => [name, cost.parts[part]]), most) : null,
         cost ? joules(cost.joules) : "", cost ? count(cost.cycles) : "", cost?.bits ? count(cost.bits) : "", text];
     });
-    const made = table([["line", "number muted"], ["", "share"], ["energy", "number"], ["cycles", "number"],
-      ["bits", erases ? "number erased" : "unused"], ["", "code"]], rows);
+    const made = table([["line", "number line muted"], ["", "share"], ["energy", "number joules"], ["cycles", "number cycles"],
+      ["bits", erases ? "number bits erased" : "unused"], ["", "code"]], rows);
+    [...made.tBodies[0].rows].forEach((row, at) => {
+      const [cost, text] = [listing.costs.get(first + at), listing.lines[first + at - 1]];
+      row.style.setProperty("--indent", `${text.replaceAll("\t", "    ").search(/\S|$/)}ch`);
+      if (cost) this.finder.offer(row, { name: `Line ${first + at} of ${listing.name}`, addresses: cost.addresses, cycles: cost.cycles });
+    });
     const next = first + MOST_LINES;
     fill(this.body, [
       first > 1 && button("Earlier lines", "Earlier lines", () => this.reveal(listing, first - 1, false)), made,

@@ -31,6 +31,10 @@ const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s
 const times = (value) => `${value === 0 || (value < 1e7 && value > 1e-4) ? RATIOS.format(value) : value.toExponential(1)}×`;
 /** @type {(value: number, least: number, most: number) => number} */
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
+/** @param {string} word */
+const capital = (word) => word.charAt(0).toUpperCase() + word.slice(1);
+/** @type {(from: number, to: number) => string} */
+const cycleRange = (from, to) => (to - from === 1 ? `Cycle ${count(from)}` : `Cycles ${count(from)} to ${count(to - 1)}`);
 
 /** @type {(part: number, whole: number) => string} */
 function percent(part, whole) {
@@ -87,13 +91,17 @@ function key(colour, name, shape = "") {
  * @type {(parts: [colour: string, value: number][], whole: number) => HTMLElement}
  */
 function bar(parts, whole) {
+  const sum = parts.reduce((sum, [, value]) => sum + value, 0);
   const pieces = parts.filter(([, value]) => value > 0).map(([colour, value]) => {
     const piece = element("i", "");
-    piece.style.width = `${(100 * value) / whole}%`;
+    piece.style.width = `${(100 * value) / sum}%`;
     piece.style.background = `var(--${colour})`;
     return piece;
   });
-  return element("div", "bar", ...pieces);
+  // Only the bar as a whole is kept from vanishing, so that its parts stay in proportion.
+  const made = element("div", "bar", ...pieces);
+  made.style.width = sum > 0 ? `max(1px, ${(100 * sum) / whole}%)` : "0";
+  return made;
 }
 
 /**

@@ -56,6 +56,13 @@ interface RunData {
   files: { name: string; text: string }[];
   /** Packed JSON: a list of `CodeRow`. */
   code: string;
+  datapath: { svg: string; stage_units: string[][]; is_exact: boolean } | null;
+  /** `joules` is packed floats: each unit's bins of so many cycles, without leakage. */
+  unit_bins: { cycles: number; units: { name: string; leakage_per_cycle: number }[]; joules: string };
+  /** `ranges` is packed varints: the addresses that ran in each stretch of so many cycles. */
+  visits: { cycles: number; ranges: string };
+  /** `long` is packed varints: every call of at least `shortest` cycles. */
+  calls: { procedures: { name: string; start: number; end: number }[]; long: string; shortest: number };
   bin_cycles: number;
   /** Packed columns of doubles. Like the prices below, they leave out leakage. */
   bins: string;
@@ -65,7 +72,7 @@ interface RunData {
   toggle_columns: Column[];
   erasure_columns: Column[];
   page_cycles: number;
-  /** Packed varints, by page: zigzag steps between fetches, then each erasure column. */
+  /** Packed varints, by page: zigzag steps between fetches, each erasure column, then the calls that end in it. */
   flow_pages: Record<number, string>;
   /** Packed varints, by page: each toggle column. */
   toggle_pages: Record<number, string>;
@@ -75,7 +82,7 @@ interface RunData {
 
 type CodeRow = [
   address: number, text: string, file: number, line: number, registers: number[],
-  cycles: number, joules: number, bits: number,
+  cycles: number, bits: number, joules: [switching: number, leakage: number, erasure: number, clock: number],
 ];
 
 interface Band {
