@@ -68,7 +68,11 @@ def as_window(window: Window | None) -> str | None:
     """A window as it would be typed after `--window`."""
     if window is None:
         return None
-    ends = (window.start, window.stop) if isinstance(window, range) else window
+    ends: object = window
+    if isinstance(window, range) and window.step == 1:
+        ends = (window.start, window.stop)
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        raise InputError("a window is two cycles such as (100, 200), or a range in steps of 1")
     return "..".join("" if end is None else str(end) for end in ends)
 
 

@@ -123,7 +123,7 @@ def request(
     if source is not None and program is None:
         is_janus = re.search(r"^\s*(procedure|void)\b", source, re.MULTILINE)
         extensions = {"janus": "ja", "assembly": "pal", None: "ja" if is_janus else "pal"}
-        if language not in extensions:
+        if not isinstance(language, str | None) or language not in extensions:
             raise InputError(f'the language is "janus" or "assembly", not {language!r}')
         program = f"source.{extensions[language]}"
     if program is None:
