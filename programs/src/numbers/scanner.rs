@@ -49,7 +49,7 @@ impl<'a> Scanner<'a> {
         word
     }
 
-    pub fn line_end(&self) -> usize {
+    fn line_end(&self) -> usize {
         self.at + self.rest().find(['\n', '\r']).unwrap_or(self.rest().len())
     }
 
