@@ -151,7 +151,8 @@ fn plot_against(own: &Header, other: &Header) -> Vec<String> {
 
 #[test]
 fn the_legend_names_both_runs_by_what_sets_them_apart() {
-    let changes: [(fn(&mut Header), &str); 5] = [
+    type Change = fn(&mut Header);
+    let changes: [(Change, &str); 5] = [
         (|it| it.program = "folder/rival.ja".into(), "rival.ja"),
         (|it| it.machine.name = "cmos32".into(), "on cmos32"),
         (|it| it.machine.word_bits = 7, "7-bit words"),
