@@ -129,12 +129,16 @@ mod tests {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn both_instruction_sets_agree_with_single_vectors(
+        fn all_instruction_sets_agree_with_single_vectors(
             netlist in prop_oneof![netlists(Library::Toffoli), netlists(Library::Erasing), netlists(Library::Everything)],
         ) {
-            for simd in [SimdLevel::detect(), SimdLevel::portable()] {
+            for simd in SimdLevel::available() {
                 let function = FunctionEvaluator::new(&netlist, simd);
                 let mut lines = FunctionEvaluator::block(&netlist, 0);
+                // Every other netlist is evaluated often enough to get machine code.
+                for _ in 0..netlist.gates().len() % 2 * 100 {
+                    function.evaluate(&mut lines.clone(), &mut Vec::new());
+                }
                 let undefined = function.evaluate(&mut lines, &mut Vec::new());
                 for (row, (input, _)) in netlist.truth_table().unwrap().enumerate() {
                     let output: Lines = lines.iter().map(|wide| bit_of(wide, row)).collect();
@@ -142,6 +146,31 @@ mod tests {
                     prop_assert_eq!(output, netlist.output(&input).ok());
                 }
             }
+        }
+    }
+
+    #[test]
+    fn machine_code_gives_what_the_interpreter_gave() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        // These have far more live values than there are registers.
+        let netlists = [
+            Adder::Draper.netlist(32),
+            crate::generators::register_file(16, 8),
+            crate::generators::shifter(32),
+        ];
+        for (netlist, simd) in
+            netlists.iter().flat_map(|it| SimdLevel::available().map(move |simd| (it, simd)))
+        {
+            let netlist = netlist.as_ref().unwrap();
+            let random = |_| array::from_fn(|_| Slice::from_fn(|_| rng.bool()));
+            let inputs: Vec<Wide> = netlist.lines().iter().map(random).collect();
+            let (function, mut scratch) = (FunctionEvaluator::new(netlist, simd), Vec::new());
+            let mut results = (0..100).map(|_| {
+                let mut lines = inputs.clone();
+                (function.evaluate(&mut lines, &mut scratch), lines)
+            });
+            let interpreted = results.next().unwrap();
+            assert!(results.all(|result| result == interpreted), "{}", netlist.name());
         }
     }
 

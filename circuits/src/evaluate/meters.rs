@@ -101,6 +101,7 @@ impl Meters {
 
 impl Tally {
     /// Sets every count to zero.
+    #[inline]
     pub fn clear(&mut self) {
         self.toggles.fill(0);
         self.erasures.fill(0);

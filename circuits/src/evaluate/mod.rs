@@ -4,6 +4,8 @@
 pub(crate) mod four_valued;
 pub(crate) mod function_evaluator;
 pub(crate) mod meters;
+pub(crate) mod native;
+pub mod nets;
 pub mod packed;
 mod plan;
 pub(crate) mod reference;

@@ -1,7 +1,8 @@
 //! A graph of two-input AND and XOR nodes in which equal structures are one node.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::{Logic, Wire};
 
@@ -35,7 +36,7 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        let (known, sums) = (HashMap::new(), HashMap::new());
+        let (known, sums) = Default::default();
         Self { nodes: vec![Node::Zero], known, terms: vec![None], sums }
     }
 
@@ -86,6 +87,28 @@ impl Graph {
                 wire
             }
         }
+    }
+}
+
+/// A graph that ANDs bits in the order given, so that gates share the ANDs of their first controls.
+pub(crate) struct InOrder(pub Graph);
+
+impl Default for InOrder {
+    fn default() -> Self {
+        Self(Graph::new())
+    }
+}
+
+impl Logic for InOrder {
+    type Bit = Wire;
+    const ZERO: Wire = Wire::ZERO;
+
+    fn all(&mut self, bits: &[Wire]) -> Wire {
+        bits.iter().fold(Wire::ONE, |all, &bit| self.0.and(all, bit))
+    }
+
+    fn xor(&mut self, a: Wire, b: Wire) -> Wire {
+        self.0.xor(a, b)
     }
 }
 

@@ -6,6 +6,7 @@
 pub(crate) mod cells;
 pub(crate) mod graph;
 pub(crate) mod program;
+pub(crate) mod schedule;
 
 use std::collections::HashMap;
 use std::ops::{BitXor, Not};
@@ -131,6 +132,14 @@ pub(crate) struct Trouble<B> {
     pub inexact: B,
 }
 
+/// What one gate did, each as a bit.
+pub(crate) struct Effect<B> {
+    pub enable: B,
+    /// For each target, whether it changed.
+    pub changes: Vec<B>,
+    pub outside_domain: B,
+}
+
 /// The lines of a netlist at some point between its gates.
 pub(crate) struct Signals<L: Logic> {
     pub values: Vec<L::Bit>,
@@ -204,6 +213,26 @@ impl<L: Logic> Signals<L> {
             }
         }
         trouble
+    }
+
+    /// Applies a gate other than a V gate.
+    pub fn effect(&mut self, logic: &mut L, gate: &Gate) -> Effect<L::Bit> {
+        let controls: Vec<L::Bit> = gate.controls.iter().map(|&c| self.holds(c)).collect();
+        let mut changes: Vec<L::Bit> =
+            gate.targets().iter().map(|it| self.values[it.index()]).collect();
+        let (enable, outside_domain) =
+            (logic.all(&controls), self.apply(logic, gate).outside_domain);
+        if let (Action::Swap(_), &[a, b]) = (&gate.action, &changes[..]) {
+            let difference = logic.xor(a, b);
+            changes.fill(logic.all(&[enable, difference]));
+        } else if let Action::Flip(_) = gate.action {
+            changes.fill(enable);
+        } else {
+            for (change, line) in changes.iter_mut().zip(gate.targets()) {
+                *change = logic.xor(*change, self.values[line.index()]);
+            }
+        }
+        Effect { enable, changes, outside_domain }
     }
 
     fn holds(&self, control: Control) -> L::Bit {

@@ -1,82 +1,76 @@
-//! A graph as straight-line code on 1,024 vectors, for sweeping through many inputs.
-//!
-//! Every step has the one form `x = y ^ (a & b)`, so the loop has no branch to mispredict.
+//! A graph evaluated on 1,024 vectors at once, for sweeping through many inputs.
 
 use super::Wire;
 use super::graph::Node;
-use crate::evaluate::sliced::steps::{SLICES, Step, Wide};
+use super::schedule::Schedule;
+use crate::evaluate::native::WhenHot;
+use crate::evaluate::native::bitwise::{Linker, Place, Routines};
+use crate::evaluate::sliced::steps::{SLICES, Steps, Wide};
 use crate::evaluate::sliced::{SimdLevel, Slice};
 
-/// Slot 0 holds 0, and input n enters in slot n + 1. A slot is reused once its value is dead.
+/// Generating code takes about as long as interpreting the steps so many times.
+const NATIVE_AFTER: usize = 64;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
-    steps: Vec<Step>,
-    slots: usize,
-    /// For each root, its slot in place of its node.
-    roots: Vec<Wire>,
+    schedule: Schedule,
     simd: SimdLevel,
+    native: WhenHot<Routines>,
 }
 
 impl Program {
     /// The code for the nodes that `roots` depend on. Input numbers are below `inputs`.
     pub fn new(nodes: &[Node], inputs: usize, roots: &[Wire], simd: SimdLevel) -> Self {
-        // An XOR takes in an AND that it reads, which needs no step unless something else reads it.
-        let operands = |at: usize| match nodes[at] {
-            Node::Zero | Node::Input(_) => None,
-            Node::And([a, b]) => Some([Wire::ZERO, a, b]),
-            Node::Xor([x, y]) => Some(match (nodes[x.node()], nodes[y.node()]) {
-                (_, Node::And([a, b])) => [x, a, b],
-                (Node::And([a, b]), _) => [y, a, b],
-                _ => [x, y, y],
-            }),
-        };
-        let mut last_use: Vec<Option<usize>> = vec![None; nodes.len()];
-        roots.iter().chain([&Wire::ZERO]).for_each(|root| last_use[root.node()] = Some(usize::MAX));
-        for at in (0..nodes.len()).rev() {
-            for wire in last_use[at].and_then(|_| operands(at)).into_iter().flatten() {
-                last_use[wire.node()].get_or_insert(at);
-            }
-        }
-
-        let mut program = Self { steps: Vec::new(), slots: inputs + 1, roots: Vec::new(), simd };
-        let (mut slot_of, mut spare): (Vec<u32>, Vec<u32>) = (vec![0; nodes.len()], Vec::new());
-        for at in 0..nodes.len() {
-            if let Node::Input(number) = nodes[at] {
-                slot_of[at] = number as u32 + 1;
-            }
-            let Some([base, a, b]) = last_use[at].and_then(|_| operands(at)) else { continue };
-            for node in [a, b, base].map(Wire::node) {
-                spare.extend(last_use[node].take_if(|last| *last == at).map(|_| slot_of[node]));
-            }
-            slot_of[at] = spare.pop().unwrap_or_else(|| {
-                program.slots += 1;
-                program.slots as u32 - 1
-            });
-            program.steps.push(Step {
-                target: slot_of[at],
-                base: slot_of[base.node()],
-                factors: [a, b].map(|wire| slot_of[wire.node()]),
-                negated: [a, b].map(Wire::is_negated),
-            });
-        }
-        let placed =
-            |root: &Wire| Wire::new(slot_of[root.node()] as usize).negated_if(root.is_negated());
-        program.roots = roots.iter().map(placed).collect();
-        program
+        let schedule = Schedule::new(nodes, inputs, roots, &[]);
+        Self { schedule, simd, native: WhenHot::after(NATIVE_AFTER) }
     }
 
     /// Evaluates the steps on `inputs` in the room of `slots`.
     pub fn run(&self, slots: &mut Vec<Wide>, inputs: impl Iterator<Item = Wide>) {
-        slots.resize(self.slots, [Slice::ZERO; SLICES]);
+        let native = self.native.get(|| native(&self.schedule, self.simd));
+        let spills = native.map_or(0, |native| native.spills().div_ceil(SLICES));
+        slots.resize(self.schedule.slots + spills, [Slice::ZERO; SLICES]);
         slots[0] = [Slice::ZERO; SLICES];
         slots[1..].iter_mut().zip(inputs).for_each(|(slot, input)| *slot = input);
-        self.simd.run_steps(&self.steps, slots);
+        let Some(native) = native else { return self.simd.run(Steps(&self.schedule.steps, slots)) };
+        let (slots, spills) = slots.as_flattened_mut().split_at_mut(self.schedule.slots * SLICES);
+        for part in (0..SLICES).step_by(native.width) {
+            native.run(0, [&mut slots[part..], &mut [], &mut []], spills);
+        }
     }
 
     /// The value of each root, from the slots that a run left.
     pub fn roots(&self, slots: &[Wide]) -> impl DoubleEndedIterator<Item = Wide> {
-        self.roots
+        self.schedule
+            .roots
             .iter()
             .map(|root| slots[root.node()].map(|slice| slice ^ Slice::splat(root.is_negated())))
     }
+}
+
+/// The steps as one routine, which leaves in the slots only the roots.
+fn native(schedule: &Schedule, simd: SimdLevel) -> Option<Routines> {
+    let mut linker = Linker::new(simd, SLICES)?;
+    let (mut recipe, place) =
+        (linker.recipe(), |slot: usize| Place { array: 0, index: slot * SLICES });
+    let mut values: Vec<Wire> = vec![Wire::ZERO; schedule.slots];
+    (1..=schedule.input_nodes.len()).for_each(|slot| values[slot] = recipe.load(place(slot)));
+    // The last step that writes a root's slot is the root's own.
+    let mut is_open: Vec<bool> = vec![false; schedule.slots];
+    schedule.roots.iter().for_each(|root| is_open[root.node()] = true);
+    let backward = schedule.steps.iter().rev();
+    let is_root: Vec<bool> =
+        backward.map(|it| std::mem::take(&mut is_open[it.target as usize])).collect();
+    for (step, &is_root) in schedule.steps.iter().zip(is_root.iter().rev()) {
+        let ([base, gate, left, right], target) =
+            (step.operands.map(|slot| values[slot as usize]), step.target as usize);
+        let sum = recipe.xor(left ^ step.negated[1], right);
+        let product = recipe.and(gate ^ step.negated[0], sum);
+        values[target] = recipe.xor(base, product);
+        if is_root {
+            recipe.store(place(target), values[target]);
+        }
+    }
+    linker.add(recipe);
+    linker.finish()
 }

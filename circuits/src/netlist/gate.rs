@@ -11,6 +11,7 @@ pub struct Line(pub u32);
 
 impl Line {
     /// The position, for indexing.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -124,7 +124,7 @@ impl Compiler<'_> {
         let mut groups: Vec<Group> = Vec::new();
         for node in nodes {
             match node {
-                Node::Block { enable, body } => {
+                Node::Block { enable, body, .. } => {
                     let body = self.nodes(body);
                     groups.push(guarded(self.conditions(&[*enable]), body));
                 }

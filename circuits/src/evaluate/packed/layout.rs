@@ -2,7 +2,7 @@
 
 use crate::{Line, Lines, Netlist};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Position {
     pub word: u32,
     pub bit: u32,
@@ -20,12 +20,21 @@ pub(super) struct Layout {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Words(pub(super) Vec<u64>);
 
-/// Where some lines lie among [`Words`].
+/// Where some lines lie among [`Words`]. Most ports are one piece, which then needs no loop.
 #[derive(Clone, Debug)]
-pub struct Port(pub(super) Vec<Piece>);
+pub struct Port {
+    first: Piece,
+    rest: Vec<Piece>,
+}
+
+impl Port {
+    pub(super) fn pieces(self) -> impl Iterator<Item = Piece> {
+        std::iter::once(self.first).chain(self.rest)
+    }
+}
 
 /// Lines that are neighbours both in the port and in a word.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Piece {
     pub start: Position,
     offset: u32,
@@ -42,7 +51,7 @@ impl Layout {
             let lines: Vec<Line> = group.iter().copied().filter(is_new).collect();
             words.extend(lines.chunks(64).map(<[Line]>::to_vec));
         }
-        let mut positions = vec![Position { word: 0, bit: 0 }; all.len()];
+        let mut positions = vec![Position::default(); all.len()];
         for (word, lines) in (0..).zip(&words) {
             for (bit, line) in (0..).zip(lines) {
                 positions[line.index()] = Position { word, bit };
@@ -62,13 +71,13 @@ impl Layout {
             self.position(b) == Position { bit: a.bit + 1, ..a }
         };
         let mut offset: u32 = 0;
-        let pieces = lines.chunk_by(adjacent).map(|chunk| {
+        let mut pieces = lines.chunk_by(adjacent).map(|chunk| {
             let mask = u64::MAX >> (64 - chunk.len());
             let piece = Piece { start: self.position(chunk[0]), offset, mask };
             offset += chunk.len() as u32;
             piece
         });
-        Port(pieces.collect())
+        Port { first: pieces.next().unwrap_or_default(), rest: pieces.collect() }
     }
 
     pub fn pack(&self, lines: &Lines) -> Words {
@@ -84,19 +93,19 @@ impl Words {
     /// The number on a port.
     #[inline]
     pub fn read(&self, port: &Port) -> u64 {
-        port.0.iter().fold(0, |value, piece| {
-            let bits = self.0[piece.start.word as usize] >> piece.start.bit & piece.mask;
-            value | bits << piece.offset
-        })
+        let bits =
+            |piece: &Piece| self.0[piece.start.word as usize] >> piece.start.bit & piece.mask;
+        port.rest.iter().fold(bits(&port.first), |value, piece| value | bits(piece) << piece.offset)
     }
 
     /// XORs the low bits of `value` into a port.
     #[inline]
     pub fn xor(&mut self, port: &Port, value: u64) {
-        for piece in &port.0 {
-            let bits = value >> piece.offset & piece.mask;
-            self.0[piece.start.word as usize] ^= bits << piece.start.bit;
-        }
+        let mut flip = |piece: &Piece, bits: u64| {
+            self.0[piece.start.word as usize] ^= (bits & piece.mask) << piece.start.bit;
+        };
+        flip(&port.first, value);
+        port.rest.iter().for_each(|piece| flip(piece, value >> piece.offset));
     }
 
     /// Puts the low bits of `value` on a port.

@@ -17,19 +17,26 @@
 mod compile;
 mod kernel;
 mod layout;
+mod native;
 mod verilog;
 
 pub use layout::{Port, Words};
 pub use verilog::WordVerilog;
 
+use super::native::WhenHot;
 use crate::{Line, Lines, Meters, Netlist, Tally, Violation};
 use compile::Code;
 use layout::Layout;
+use native::Native;
+
+/// Generating code takes about as long as interpreting the gates so many times.
+const NATIVE_AFTER: usize = 300;
 
 /// A netlist made ready for evaluation on [`Words`].
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     code: Code,
+    native: WhenHot<Native>,
     layout: Layout,
     meters: Meters,
 }
@@ -38,7 +45,8 @@ impl Evaluator {
     /// Prepares `netlist`. Netlists with the same lines and buses can share their [`Words`].
     pub fn new(netlist: &Netlist) -> Self {
         let (layout, meters) = (Layout::new(netlist), Meters::new(netlist));
-        Self { code: compile::compile(netlist, &layout, &meters), layout, meters }
+        let code = compile::compile(netlist, &layout, &meters);
+        Self { code, native: WhenHot::after(NATIVE_AFTER), layout, meters }
     }
 
     /// The meters that [`Evaluator::evaluate`] counts in.
@@ -64,7 +72,22 @@ impl Evaluator {
     /// Applies every gate, and adds its toggles and erasures to `tally`.
     ///
     /// After a violation, `words` and `tally` mean nothing.
+    #[inline]
     pub fn evaluate(&self, words: &mut Words, tally: &mut Tally) -> Result<(), Violation> {
-        kernel::evaluate(&self.code, &mut words.0, tally)
+        match self.native() {
+            Some(native) => native.evaluate(&mut words.0, tally),
+            None => kernel::evaluate(&self.code, &mut words.0, tally),
+        }
+    }
+
+    #[inline]
+    fn native(&self) -> Option<&Native> {
+        self.native.get(|| Native::new(&self.code, self.layout.words.len(), &self.meters))
+    }
+
+    /// The same with its machine code ready, if it gets any.
+    #[cfg(test)]
+    pub(super) fn hot(self) -> Option<Self> {
+        Some(Self { native: WhenHot::after(0), ..self }).filter(|hot| hot.native().is_some())
     }
 }

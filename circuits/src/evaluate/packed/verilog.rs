@@ -25,7 +25,7 @@ impl WordVerilog {
 
     /// The pieces of words that hold `lines`, as a concatenation.
     fn gather(&self, lines: &[Line]) -> String {
-        let pieces = lines.chunks(64).flat_map(|lines| self.evaluator.layout.port(lines).0);
+        let pieces = lines.chunks(64).flat_map(|lines| self.evaluator.layout.port(lines).pieces());
         let mut pieces: Vec<String> = pieces
             .map(|p| format!("w{}[{} +: {}]", p.start.word, p.start.bit, p.mask.count_ones()))
             .collect();

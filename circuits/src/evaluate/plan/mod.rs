@@ -16,8 +16,17 @@ pub(crate) const MAX_RUN: usize = 64;
 const MIN_BLOCK: usize = 8;
 
 pub(crate) enum Node {
-    Block { enable: Control, body: Vec<Node> },
+    Block { enable: Control, gates: Range<usize>, body: Vec<Node> },
     Run(Run),
+}
+
+impl Node {
+    pub fn gates(&self) -> Range<usize> {
+        match self {
+            Self::Block { gates, .. } => gates.clone(),
+            Self::Run(run) => run.gates.clone(),
+        }
+    }
 }
 
 /// Gates that differ only in their lines, each of which moves by -1, 0 or 1 from gate to gate.
@@ -69,7 +78,8 @@ impl Planner<'_> {
             let shared = enable.map_or(0, |_| (at..gates.end).take_while(shares).count());
             // No gate targets its own control, so the enable holds still for the whole block.
             if let Some(&enable) = enable.filter(|_| shared >= MIN_BLOCK) {
-                nodes.push(Node::Block { enable, body: self.nodes(at..at + shared, depth + 1) });
+                let body = self.nodes(at..at + shared, depth + 1);
+                nodes.push(Node::Block { enable, gates: at..at + shared, body });
                 at += shared;
             } else {
                 let run = self.run(at..gates.end.min(at + MAX_RUN), depth);
@@ -120,5 +130,7 @@ impl Planner<'_> {
     }
 }
 
+#[cfg(test)]
+mod machine_tests;
 #[cfg(test)]
 mod tests;

@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use crate::evaluate::native::IS_CALLABLE;
 use crate::evaluate::sliced::{self, Block, Counts, LANES, SimdLevel, Slice};
 use crate::{Action, Builder, Control, Line, Lines, Meters, Netlist, Primitive, Table, packed};
 
 const LINES: i32 = 150;
 
 /// A run whose operands start close together, so that they often overlap and chain.
-fn random_run(rng: &mut Rng, builder: &mut Builder, enables: &[Control], partial: bool) {
-    let rows = (0..8).map(|_| Some(rng.u16(0..8))).collect();
+pub(super) fn random_run(rng: &mut Rng, builder: &mut Builder, enables: &[Control], partial: bool) {
+    let size = rng.choice([8, 8, 16]).unwrap();
+    let rows =
+        (0..size).map(|_| Some(rng.u16(0..size)).filter(|_| !partial || rng.u8(..) > 8)).collect();
     let table = match rng.usize(0..if partial { 12 } else { 6 }) {
         0 => Arc::new(Table::new("random", rows).unwrap()),
         n @ 1..6 => Primitive::ALL[3 + n].table().clone(),
@@ -48,7 +51,7 @@ fn random_run(rng: &mut Rng, builder: &mut Builder, enables: &[Control], partial
     }
 }
 
-fn random_netlist(rng: &mut Rng, partial: bool) -> Netlist {
+pub(super) fn random_netlist(rng: &mut Rng, partial: bool) -> Netlist {
     let mut builder = Builder::new("random");
     for (at, width) in [1, 7, 32, 30, 80].into_iter().enumerate() {
         builder.bus(&format!("bus{at}"), width);
@@ -66,14 +69,17 @@ fn random_netlist(rng: &mut Rng, partial: bool) -> Netlist {
     builder.finish().unwrap()
 }
 
-fn random_lines(rng: &mut Rng, netlist: &Netlist) -> Lines {
+pub(super) fn random_lines(rng: &mut Rng, netlist: &Netlist) -> Lines {
     let ones = rng.choice([0.05, 0.5, 0.95]).unwrap();
     netlist.lines().iter().map(|_| rng.f64() < ones).collect()
 }
 
 fn check_packed(netlist: &Netlist, starts: &[Lines], seed: u64) {
-    let (meters, evaluator) = (Meters::new(netlist), packed::Evaluator::new(netlist));
-    for start in starts {
+    let (meters, interpreted) = (Meters::new(netlist), packed::Evaluator::new(netlist));
+    let native = interpreted.clone().hot();
+    assert!(native.is_some() || !IS_CALLABLE || SimdLevel::detect() == SimdLevel::portable());
+    let evaluators = || [&interpreted].into_iter().chain(&native);
+    for (start, evaluator) in starts.iter().flat_map(|it| evaluators().map(move |by| (it, by))) {
         let (mut lines, mut words) = (start.clone(), evaluator.pack(start));
         let (mut plain, mut fast) = (meters.tally(), meters.tally());
         let verdict = netlist.evaluate_metered(&mut lines, &meters, &mut plain);
@@ -85,15 +91,26 @@ fn check_packed(netlist: &Netlist, starts: &[Lines], seed: u64) {
 }
 
 /// Takes two steps, with lane n starting from `starts[n % starts.len()]`.
-fn check_sliced(netlist: &Netlist, starts: &[Lines], simd: SimdLevel, seed: u64) {
-    let (meters, evaluator) = (Meters::new(netlist), sliced::Evaluator::new(netlist, simd));
+pub(super) fn check_sliced(
+    netlist: &Netlist,
+    evaluator: &sliced::Evaluator,
+    is_machine: bool,
+    starts: &[Lines],
+    seed: u64,
+) {
+    let meters = Meters::new(netlist);
     let slice_of = |line| Slice::from_fn(|lane| starts[lane % starts.len()].get(Line(line)));
     let mut slices: Vec<Slice> = (0..netlist.lines().len() as u32).map(slice_of).collect();
     let (mut counts, mut unmetered) = (evaluator.counts(), slices.clone());
     let violations = evaluator.evaluate_metered(&mut slices, &mut counts)
         | evaluator.evaluate_metered(&mut slices, &mut counts);
-    assert_eq!(evaluator.evaluate(&mut unmetered) | evaluator.evaluate(&mut unmetered), violations);
-    assert_eq!(unmetered, slices, "seed {seed}");
+    if !is_machine {
+        assert_eq!(
+            evaluator.evaluate(&mut unmetered) | evaluator.evaluate(&mut unmetered),
+            violations
+        );
+        assert_eq!(unmetered, slices, "seed {seed}");
+    }
     let meter_count = meters.toggles().len() + meters.erasures().len();
     let mut columns = vec![vec![7; LANES * Counts::STEPS]; meter_count];
     let mut sums = vec![0; meter_count];
@@ -105,7 +122,13 @@ fn check_sliced(netlist: &Netlist, starts: &[Lines], simd: SimdLevel, seed: u64)
     for (first_lane, start) in starts.iter().enumerate() {
         let (mut lines, mut tallies) = (start.clone(), [meters.tally(), meters.tally()]);
         let mut steps = tallies.iter_mut();
-        let ok = steps.all(|tally| netlist.evaluate_metered(&mut lines, &meters, tally).is_ok());
+        let ok = steps.all(|tally| {
+            netlist.evaluate_metered(&mut lines, &meters, tally).is_ok()
+                && lines
+                    .iter()
+                    .zip(netlist.lines())
+                    .all(|(value, it)| !is_machine || it.constant != Some(!value))
+        });
         for lane in (first_lane..LANES).step_by(starts.len()) {
             assert_eq!(violations.get(lane), !ok, "seed {seed} lane {lane}");
             for (step, tally) in tallies.iter().enumerate().filter(|_| ok) {
@@ -119,8 +142,9 @@ fn check_sliced(netlist: &Netlist, starts: &[Lines], simd: SimdLevel, seed: u64)
 
 fn check_all(netlist: &Netlist, starts: &[Lines], seed: u64) {
     check_packed(netlist, starts, seed);
-    check_sliced(netlist, starts, SimdLevel::detect(), seed);
-    check_sliced(netlist, starts, SimdLevel::portable(), seed);
+    for simd in SimdLevel::available() {
+        check_sliced(netlist, &sliced::Evaluator::new(netlist, simd), false, starts, seed);
+    }
 }
 
 #[test]
@@ -158,13 +182,15 @@ fn counts_beyond_sixteen_bits_are_exact() {
     let netlist = builder.finish().unwrap();
     let starts = [false, true].map(|value| std::iter::repeat_n(value, 62).collect());
     check_all(&netlist, &starts, 0);
+    let hot = sliced::Evaluator::for_machine(&netlist, SimdLevel::detect()).hot();
+    hot.iter().for_each(|hot| check_sliced(&netlist, hot, true, &starts, 0));
 }
 
 #[test]
 fn transposing_turns_slices_into_words() {
     let mut rng = Rng::with_seed(2);
     let slices = Block(std::array::from_fn(|_| Slice::from_fn(|_| rng.bool())));
-    for simd in [SimdLevel::detect(), SimdLevel::portable()] {
+    for simd in SimdLevel::available() {
         let mut words = slices.clone();
         simd.transpose(&mut words);
         for (bit, slice) in slices.0.iter().enumerate() {

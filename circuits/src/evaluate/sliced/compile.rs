@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::banks::{self, Bank, Part};
+use crate::evaluate::native::bitwise::Routines;
 use crate::evaluate::plan::{MAX_RUN, Node, Planner, Run};
 use crate::{Action, Control, Gate, Line, Meters, Netlist, Primitive, Table};
 
@@ -19,9 +21,11 @@ pub(super) struct Code {
     /// Controls as `2 * line + negative`, and for loose gates their counts and targets too.
     pub stream: Vec<u32>,
     pub tables: Vec<TableGate>,
+    pub banks: Vec<Bank>,
+    pub routines: Option<Routines>,
     pub line_count: usize,
-    /// For each meter, the most that it can read.
-    bounds: Vec<u64>,
+    /// For each meter, the most that it can read after the operations so far.
+    pub bounds: Vec<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +64,10 @@ pub(super) enum Kind {
     Loose,
     /// The table gate numbered `target.line`.
     Table,
+    /// The bank numbered `target.line`.
+    Bank,
+    /// The routine numbered `target.line`.
+    Native,
 }
 
 /// A line that moves along a run.
@@ -92,6 +100,47 @@ pub(super) struct TableGate {
 }
 
 impl Code {
+    /// Code without operations.
+    pub fn new(netlist: &Netlist, meters: &Meters) -> Self {
+        let bounds = vec![0; meters.toggles().len() + meters.erasures().len()];
+        Self { line_count: netlist.lines().len(), bounds, ..Self::default() }
+    }
+
+    /// Appends an operation whose gates share the controls `fixed`.
+    pub fn push(&mut self, kind: Kind, depth: u8, fixed: &[Control]) -> &mut Op {
+        let start = self.stream.len() as u32;
+        self.stream.extend(fixed.iter().map(encode));
+        self.ops.push_mut(Op {
+            kind,
+            depth,
+            len: 0,
+            fixed: start..self.stream.len() as u32,
+            target: Walk::default(),
+            others: Default::default(),
+            counter: Counter::default(),
+        })
+    }
+
+    /// Ends the block that the operation at `entry` opened.
+    pub fn leave(&mut self, entry: usize) {
+        self.ops[entry].len = (self.ops.len() - entry - 1) as u32;
+    }
+
+    pub fn push_bank(&mut self, bank: Bank, depth: u8) {
+        let toggles = bank.members.len() * bank.width * (1 + usize::from(bank.swaps));
+        let (counter, number) =
+            (self.counter(bank.meter, toggles, bank.swaps.into()), self.banks.len());
+        let op = self.push(Kind::Bank, depth, &[]);
+        (op.len, op.target.line, op.counter) = (bank.width as u32, number as u32, counter);
+        self.banks.push(bank);
+    }
+
+    /// Where a count of up to `most` is added to a meter.
+    fn counter(&mut self, meter: usize, most: usize, first_plane: u8) -> Counter {
+        self.bounds[meter] += most as u64;
+        Counter { meter: meter as u32, first_plane, planes: planes_for(self.bounds[meter]) as u8 }
+    }
+
     pub fn meter_count(&self) -> usize {
         self.bounds.len()
     }
@@ -102,14 +151,13 @@ impl Code {
     }
 }
 
-fn planes_for(bound: u64) -> usize {
+pub(super) fn planes_for(bound: u64) -> usize {
     (u64::BITS - bound.leading_zeros()) as usize
 }
 
 pub(super) fn compile(netlist: &Netlist, meters: &Meters) -> Code {
     let planner = Planner { gates: netlist.gates(), meters, place: &|line| line.0.into() };
-    let bounds = vec![0; meters.toggles().len() + meters.erasures().len()];
-    let code = Code { line_count: netlist.lines().len(), bounds, ..Code::default() };
+    let code = Code::new(netlist, meters);
     let mut compiler =
         Compiler { planner: &planner, code, open_loose: None, changes: HashMap::new() };
     compiler.nodes(&planner.plan(), 0);
@@ -126,15 +174,19 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn nodes(&mut self, nodes: &[Node], depth: u8) {
-        for node in nodes {
-            match node {
-                Node::Block { enable, body } => {
-                    let entry = self.push(Kind::Enter, depth, &[*enable]);
-                    self.nodes(body, depth + 1);
-                    self.code.ops[entry].len = (self.code.ops.len() - entry - 1) as u32;
+        for part in banks::parts(self.planner, nodes, depth) {
+            match part {
+                Part::Bank(bank) => {
+                    self.code.push_bank(bank, depth);
                     self.open_loose = None;
                 }
-                Node::Run(run) => self.run(run, depth),
+                Part::Node(Node::Block { enable, body, .. }) => {
+                    let entry = self.push(Kind::Enter, depth, &[*enable]);
+                    self.nodes(body, depth + 1);
+                    self.code.leave(entry);
+                    self.open_loose = None;
+                }
+                Part::Node(Node::Run(run)) => self.run(run, depth),
             }
         }
     }
@@ -207,7 +259,7 @@ impl Compiler<'_> {
         let meters = self.planner.meters;
         let erasure_meter = meters.erasure_meter_of(run.gates.start);
         let erasures =
-            erasure_meter.map(|meter| self.counter(meters.toggles().len() + meter, 1, 0));
+            erasure_meter.map(|meter| self.code.counter(meters.toggles().len() + meter, 1, 0));
         let counter = self.toggle_counter(run, 0);
         let at = self.push(Kind::Table, depth, &run.fixed);
         self.code.ops[at].target.line = self.code.tables.len() as u32;
@@ -218,32 +270,16 @@ impl Compiler<'_> {
     fn toggle_counter(&mut self, run: &Run, first_plane: u8) -> Counter {
         let meter = self.planner.meters.toggle_meter_of(run.gates.start);
         let most = run.gates.len() * run.targets.len();
-        meter.map_or_else(Counter::default, |meter| self.counter(meter, most, first_plane))
-    }
-
-    fn counter(&mut self, meter: usize, most: usize, first_plane: u8) -> Counter {
-        self.code.bounds[meter] += most as u64;
-        let planes = planes_for(self.code.bounds[meter]) as u8;
-        Counter { meter: meter as u32, first_plane, planes }
+        meter.map_or_else(Counter::default, |meter| self.code.counter(meter, most, first_plane))
     }
 
     fn push(&mut self, kind: Kind, depth: u8, fixed: &[Control]) -> usize {
-        let start = self.code.stream.len() as u32;
-        self.code.stream.extend(fixed.iter().map(encode));
-        self.code.ops.push(Op {
-            kind,
-            depth,
-            len: 0,
-            fixed: start..self.code.stream.len() as u32,
-            target: Walk::default(),
-            others: Default::default(),
-            counter: Counter::default(),
-        });
+        self.code.push(kind, depth, fixed);
         self.open_loose = None;
         self.code.ops.len() - 1
     }
 }
 
-fn encode(control: &Control) -> u32 {
+pub(super) fn encode(control: &Control) -> u32 {
     control.line.0 << 1 | u32::from(!control.positive)
 }

@@ -1,8 +1,10 @@
 //! Per-lane counts of several evaluations, kept as bit planes until they are read.
 
-use super::compile::Code;
+use super::compile::{Code, planes_for};
 use super::simd_level::SimdLevel;
-use super::slice::Slice;
+use super::slice::{LANES, Slice};
+use super::transpose::Transposition;
+use crate::evaluate::native::bitwise::Routines;
 
 /// The meters' readings in every lane, for up to [`Counts::STEPS`] evaluations.
 ///
@@ -13,8 +15,21 @@ pub struct Counts {
     /// For each meter and step, `field` planes, least significant first.
     planes: Vec<Slice>,
     field: usize,
+    /// For each meter, how many of those it can use.
+    digits: Vec<usize>,
     steps: usize,
     simd: SimdLevel,
+    spills: Vec<Slice>,
+}
+
+/// What one evaluation may write beside the lines.
+#[derive(Default)]
+pub(crate) struct Room<'a> {
+    /// Meter m counts in `planes[m * stride..]`.
+    pub planes: &'a mut [Slice],
+    pub stride: usize,
+    /// For machine code.
+    pub spills: &'a mut [Slice],
 }
 
 impl Counts {
@@ -22,28 +37,48 @@ impl Counts {
     pub const STEPS: usize = 16;
 
     pub(super) fn new(code: &Code, simd: SimdLevel) -> Self {
-        Self::with_room(code.meter_count(), code.plane_count(), simd)
+        Self::with_room(code.bounds.iter().map(|&bound| planes_for(bound)).collect(), simd)
     }
 
-    /// Room for so many meters of so many binary digits.
-    pub(crate) fn with_room(meters: usize, digits: usize, simd: SimdLevel) -> Self {
-        let field = digits.next_power_of_two().max(16);
-        let planes = vec![Slice::ZERO; meters * Self::STEPS * field];
-        Self { planes, field, steps: 0, simd }
+    /// Room for meters of so many binary digits each.
+    pub(crate) fn with_room(digits: Vec<usize>, simd: SimdLevel) -> Self {
+        let field = field_for(digits.iter().copied().max().unwrap_or(0));
+        let planes = vec![Slice::ZERO; digits.len() * Self::STEPS * field];
+        Self { planes, field, digits, steps: 0, simd, spills: Vec::new() }
     }
 
-    /// The planes from the first meter's next step on, and the distance between meters.
-    pub(super) fn next_step(&mut self, code: &Code) -> (&mut [Slice], usize) {
+    /// The distance between the meters' planes, if the widest has so many digits.
+    pub(crate) fn stride(digits: usize) -> usize {
+        Self::STEPS * field_for(digits)
+    }
+
+    pub(super) fn next_step(&mut self, code: &Code) -> Room<'_> {
         assert!(code.plane_count() <= self.field);
-        self.step()
+        self.step(code.routines.as_ref())
     }
 
-    /// As `next_step`, for whoever made the room.
-    pub(crate) fn step(&mut self) -> (&mut [Slice], usize) {
+    /// The room of the next step, in which `routines` may run.
+    pub(crate) fn step(&mut self, routines: Option<&Routines>) -> Room<'_> {
         assert!(self.steps < Self::STEPS);
         let start = (self.steps * self.field).min(self.planes.len());
         self.steps += 1;
-        (&mut self.planes[start..], Self::STEPS * self.field)
+        self.spills.resize(routines.map_or(0, Routines::spills), Slice::ZERO);
+        let (planes, spills) = (&mut self.planes[start..], &mut self.spills[..]);
+        Room { planes, stride: Self::STEPS * self.field, spills }
+    }
+
+    /// Forgets what has been counted.
+    pub fn clear(&mut self) {
+        let used = std::mem::take(&mut self.steps) * self.field;
+        let meters = self.planes.chunks_mut(Self::STEPS * self.field);
+        meters.for_each(|planes| planes[..used].fill(Slice::ZERO));
+    }
+
+    /// Whether a meter has counted nothing, in any lane.
+    pub fn is_idle(&self, meter: usize) -> bool {
+        let steps =
+            self.planes[meter * Self::STEPS * self.field..].chunks(self.field).take(self.steps);
+        steps.flat_map(|step| &step[..self.digits[meter]]).all(|plane| plane.is_zero())
     }
 
     /// Moves the counts out, adds them to each meter's entry of `sums`, and starts again at step 0.
@@ -64,72 +99,69 @@ impl Counts {
         let (field, simd) = (self.field, self.simd);
         let meters = self.planes.chunks_mut(Self::STEPS * field).zip(columns).zip(sums);
         let counted = Slice::from_fn(|lane| lane < lanes);
-        for ((planes, column), sum) in meters {
-            if column.is_empty() {
-                simd.speed_up(
-                    #[inline(always)]
-                    || *sum += take_sum(planes, field, counted),
-                );
-                continue;
+        for (((planes, column), sum), &digits) in meters.zip(&self.digits) {
+            let is_kept = !column.is_empty();
+            simd.speed_up(
+                #[inline(always)]
+                || *sum += add_up(planes, field, digits, counted, !is_kept),
+            );
+            match field {
+                _ if !is_kept => {}
+                16 => unpack::<2, 4>(planes, simd, &mut column[start..], stride, lanes),
+                _ => unpack::<4, 8>(planes, simd, &mut column[start..], stride, lanes),
             }
-            let column = &mut column[start..];
-            *sum += match field {
-                16 => unpack::<16, 4>(planes, simd, column, stride, lanes),
-                _ => unpack::<32, 8>(planes, simd, column, stride, lanes),
-            };
         }
         self.steps = 0;
     }
 }
 
-/// The sum of one meter's counts in the `counted` lanes, which needs no transpose.
-#[inline(always)]
-fn take_sum(planes: &mut [Slice], field: usize, counted: Slice) -> u64 {
-    let mut sum: u64 = 0;
-    for step in planes.chunks_mut(field) {
-        for (digit, plane) in step.iter_mut().enumerate().filter(|(_, plane)| !plane.is_zero()) {
-            let ones: u32 = (*plane & counted).0.iter().map(|word| word.count_ones()).sum();
-            sum += u64::from(ones) << digit;
-            *plane = Slice::ZERO;
-        }
-    }
-    sum
+/// The planes that a step has for each meter.
+fn field_for(digits: usize) -> usize {
+    digits.next_power_of_two().max(16)
 }
 
-/// Transposes one meter's planes where they lie, writes out the counts, and gives their sum.
-fn unpack<const FIELD: usize, const BLOCKS: usize>(
+/// The sum of one meter's counts in the `counted` lanes, which needs no transpose.
+#[inline(always)]
+fn add_up(planes: &mut [Slice], field: usize, digits: usize, counted: Slice, clears: bool) -> u64 {
+    let mut sums: [u64; 4] = [0; 4];
+    for step in planes.chunks_mut(field) {
+        for (digit, plane) in step[..digits].iter_mut().enumerate() {
+            for (sum, word) in sums.iter_mut().zip((*plane & counted).0) {
+                *sum += u64::from(word.count_ones()) << digit;
+            }
+            *plane = *plane & Slice::splat(!clears);
+        }
+    }
+    sums.iter().sum()
+}
+
+/// Transposes one meter's planes where they lie, and moves out the counts, which are of `BYTES`.
+fn unpack<const BYTES: usize, const BLOCKS: usize>(
     planes: &mut [Slice],
     simd: SimdLevel,
     column: &mut [u32],
     stride: usize,
     lanes: usize,
-) -> u64 {
+) {
     let (blocks, _) = planes.as_chunks_mut::<64>();
     let blocks: &mut [[Slice; 64]; BLOCKS] = blocks.try_into().expect("a field for each step");
-    if blocks.as_flattened().iter().any(|plane| !plane.is_zero()) {
-        blocks.iter_mut().for_each(|block| simd.transpose_slices(block));
-    }
-    // Two counts to a word. Those of 16 bits cannot overflow their half in one pass.
-    let (mut pair_sums, mut sum): ([u64; Counts::STEPS / 2], u64) = Default::default();
-    for lane in 0..lanes {
-        let word = |block: usize| blocks[block][lane / 4].0[lane % 4];
-        let pairs: [u64; Counts::STEPS / 2] = std::array::from_fn(|pair| match FIELD {
-            16 => {
-                let both = word(pair / 2) >> (pair % 2 * 32) & 0xffff_ffff;
-                (both | both << 16) & 0xffff_0000_ffff
+    blocks.iter_mut().for_each(|block| simd.run(Transposition(block)));
+    simd.speed_up(
+        #[inline(always)]
+        || {
+            for lane in 0..lanes.min(LANES) {
+                let counts = &mut column[lane * stride..][..Counts::STEPS];
+                for (counts, block) in counts.chunks_exact_mut(Counts::STEPS / BLOCKS).zip(&*blocks)
+                {
+                    let bytes = block[lane / 4].0[lane % 4].to_le_bytes();
+                    for (count, bytes) in counts.iter_mut().zip(bytes.as_chunks::<BYTES>().0) {
+                        let mut wide = [0; 4];
+                        wide[..BYTES].copy_from_slice(bytes);
+                        *count = u32::from_le_bytes(wide);
+                    }
+                }
             }
-            _ => word(pair),
-        });
-        let (counts, _) = column[lane * stride..][..Counts::STEPS].as_chunks_mut::<2>();
-        for ((counts, pair), pair_sum) in counts.iter_mut().zip(pairs).zip(&mut pair_sums) {
-            *counts = [pair as u32, (pair >> 32) as u32];
-            if FIELD == 16 { *pair_sum += pair } else { sum += halves(pair) }
-        }
-    }
-    blocks.as_flattened_mut().fill(Slice::ZERO);
-    sum + pair_sums.into_iter().map(halves).sum::<u64>()
-}
-
-fn halves(pair: u64) -> u64 {
-    (pair >> 32) + (pair & 0xffff_ffff)
+            blocks.as_flattened_mut().fill(Slice::ZERO);
+        },
+    );
 }

@@ -15,33 +15,61 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod banks;
 mod compile;
 mod counts;
 mod kernel;
+mod segments;
 mod simd_level;
 mod slice;
 pub(crate) mod steps;
 mod transpose;
-mod vector;
+pub(crate) mod vector;
 
 pub use counts::Counts;
+pub(crate) use counts::Room;
+pub(crate) use simd_level::Kernel;
 pub use simd_level::{SimdLevel, SimdLevel as Vectors};
 pub use slice::{Block, LANES, Slice};
 
+use super::native::WhenHot;
 use crate::{Meters, Netlist};
 use compile::Code;
+use kernel::Evaluation;
+
+/// Generating a gate's machine code takes about as long as interpreting so many operations.
+const OPS_PER_NATIVE_GATE: usize = 40;
 
 /// A netlist made ready for evaluation on [`LANES`] lanes.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     code: Code,
     simd: SimdLevel,
+    machine: Option<Machine>,
+}
+
+/// What lets a netlist that is a machine's cycle move on to machine code.
+#[derive(Clone, Debug)]
+struct Machine {
+    netlist: Netlist,
+    native: WhenHot<Code>,
 }
 
 impl Evaluator {
     /// Prepares `netlist`, in time linear in its size.
     pub fn new(netlist: &Netlist, simd: SimdLevel) -> Self {
-        Self { code: compile::compile(netlist, &Meters::new(netlist)), simd }
+        Self { code: compile::compile(netlist, &Meters::new(netlist)), simd, machine: None }
+    }
+
+    /// Prepares one cycle of a machine, for which [`Evaluator::evaluate_metered`] is then faster.
+    ///
+    /// That must be given the constant lines at their constants. A lane in which one of them ends
+    /// with another value counts as a violation.
+    pub fn for_machine(netlist: &Netlist, simd: SimdLevel) -> Self {
+        let plain = Self::new(netlist, simd);
+        let steps = OPS_PER_NATIVE_GATE * netlist.gates().len() / plain.code.ops.len().max(1);
+        let machine = Machine { netlist: netlist.clone(), native: WhenHot::after(steps) };
+        Self { machine: Some(machine), ..plain }
     }
 
     /// The instructions in use.
@@ -57,7 +85,8 @@ impl Evaluator {
     /// # Panics
     /// If there is not exactly one slice for each line.
     pub fn evaluate(&self, lines: &mut [Slice]) -> Slice {
-        self.simd.evaluate::<false>(&self.code, lines, &mut [], 0)
+        let (code, room) = (&self.code, Room::default());
+        self.simd.run(Evaluation::<false> { code, lines, room })
     }
 
     /// Room for the counts of [`Counts::STEPS`] evaluations.
@@ -70,7 +99,26 @@ impl Evaluator {
     /// # Panics
     /// Also if `counts` is full, or was made by another evaluator.
     pub fn evaluate_metered(&self, lines: &mut [Slice], counts: &mut Counts) -> Slice {
-        let (planes, stride) = counts.next_step(&self.code);
-        self.simd.evaluate::<true>(&self.code, lines, planes, stride)
+        let native = self.native();
+        let code = native.unwrap_or(&self.code);
+        let room = counts.next_step(code);
+        let violations = self.simd.run(Evaluation::<true> { code, lines, room });
+        let unchecked = self.machine.iter().filter(|_| native.is_none());
+        let infos = unchecked.flat_map(|machine| machine.netlist.lines()).zip(lines);
+        let wrong = infos.filter_map(|(info, line)| Some(*line ^ Slice::splat(info.constant?)));
+        wrong.fold(violations, |all, wrong| all | wrong)
+    }
+
+    fn native(&self) -> Option<&Code> {
+        let Machine { netlist, native } = self.machine.as_ref()?;
+        native
+            .get(|| segments::compile(netlist, self.simd, Counts::stride(self.code.plane_count())))
+    }
+
+    /// The same with its machine code ready, if it gets any.
+    #[cfg(test)]
+    pub(super) fn hot(mut self) -> Option<Self> {
+        self.machine.as_mut()?.native = WhenHot::after(0);
+        Some(self).filter(|hot| hot.native().is_some())
     }
 }

@@ -2,122 +2,124 @@
 
 #![allow(unsafe_code)]
 
-use super::compile::Code;
-use super::kernel;
 use super::slice::{Block, Slice};
-use super::steps::{Step, Wide, run_steps};
-use super::transpose::transpose;
+use super::transpose::Transposition;
+use super::vector::Vector;
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SimdLevel {
-    avx2: bool,
+pub struct SimdLevel(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    Avx2,
+    Avx512,
+}
+
+/// Work on vectors. It must be inlined whole, since the caller decides the instruction set.
+pub(crate) trait Kernel {
+    type Output;
+
+    fn run<V: Vector>(self) -> Self::Output;
+}
+
+impl<F: FnOnce()> Kernel for F {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        self();
+    }
 }
 
 impl SimdLevel {
-    /// AVX2 if the processor has it, and otherwise [`SimdLevel::portable`].
+    /// The best that the processor has.
     pub fn detect() -> Self {
+        Self::available().last().unwrap_or(Self::portable())
+    }
+
+    /// All that the processor has, from the plainest on.
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(not(target_arch = "x86_64"))]
+        let count = 1;
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            return Self { avx2: true };
-        }
-        Self::portable()
+        let count = 1 + x86::levels();
+        [Level::Portable, Level::Avx2, Level::Avx512].into_iter().take(count).map(Self)
     }
 
-    /// Plain 64-bit operations, which work everywhere.
+    /// Plain 64-bit operations, which work everywhere, and no generated code.
     pub fn portable() -> Self {
-        Self { avx2: false }
+        Self(Level::Portable)
     }
 
-    /// `avx2` or `portable`.
+    /// `avx512`, `avx2` or `portable`.
     pub fn name(self) -> &'static str {
-        if self.avx2 { "avx2" } else { "portable" }
+        ["portable", "avx2", "avx512"][self.0 as usize]
+    }
+
+    pub(crate) fn has_avx512(self) -> bool {
+        self.0 == Level::Avx512
     }
 
     /// Turns 64 slices into one word a lane (slice i gives bit i), or back.
     pub fn transpose(self, block: &mut Block) {
-        self.transpose_slices(&mut block.0);
-    }
-
-    pub(super) fn transpose_slices(self, block: &mut [Slice; 64]) {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: `avx2` is set only after the processor was found to have it.
-            return unsafe { avx2::transpose(block) };
-        }
-        transpose::<Slice>(block);
-    }
-
-    pub(crate) fn run_steps(self, steps: &[Step], slots: &mut [Wide]) {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: `avx2` is set only after the processor was found to have it.
-            return unsafe { avx2::run_steps(steps, slots) };
-        }
-        run_steps::<Slice>(steps, slots);
+        self.run(Transposition(&mut block.0));
     }
 
     /// Lets the compiler use these instructions for `body`, as far as that is inlined.
-    pub(crate) fn speed_up(self, body: impl FnOnce()) {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: `avx2` is set only when the processor has it.
-            return unsafe { avx2::run(body) };
-        }
-        body();
+    #[inline]
+    pub fn speed_up(self, body: impl FnOnce()) {
+        self.run(body);
     }
 
-    pub(super) fn evaluate<const METERED: bool>(
-        self,
-        code: &Code,
-        lines: &mut [Slice],
-        planes: &mut [Slice],
-        stride: usize,
-    ) -> Slice {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: `avx2` is set only after the processor was found to have it.
-            return unsafe { avx2::evaluate::<METERED>(code, lines, planes, stride) };
+    #[inline]
+    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        // SAFETY, for both calls: a level exists only if the processor was found to have it.
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { x86::with_avx2(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { x86::with_avx512(kernel) },
+            _ => portably(kernel),
         }
-        kernel::evaluate::<Slice, METERED>(code, lines, planes, stride)
     }
 }
 
+#[inline(never)]
+fn portably<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Slice>()
+}
+
 #[cfg(target_arch = "x86_64")]
-mod avx2 {
+mod x86 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::{Code, Slice, kernel};
-    use crate::evaluate::sliced::vector::Vector;
+    use super::{Kernel, Slice, Vector};
 
     /// Private to this module, whose only entries are the functions that demand AVX2.
     #[derive(Clone, Copy)]
     struct Avx2(__m256i);
 
-    #[target_feature(enable = "avx2")]
-    pub fn transpose(block: &mut [Slice; 64]) {
-        super::transpose::<Avx2>(block);
+    /// How many of the two functions below this processor can run.
+    pub fn levels() -> usize {
+        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt");
+        let has_avx512 = is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vpopcntdq");
+        usize::from(has_avx2) + usize::from(has_avx2 && has_avx512)
     }
 
-    #[target_feature(enable = "avx2")]
-    pub fn evaluate<const METERED: bool>(
-        code: &Code,
-        lines: &mut [Slice],
-        planes: &mut [Slice],
-        stride: usize,
-    ) -> Slice {
-        kernel::evaluate::<Avx2, METERED>(code, lines, planes, stride)
+    #[target_feature(enable = "avx2,popcnt")]
+    pub fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+        kernel.run::<Avx2>()
     }
 
-    #[target_feature(enable = "avx2")]
-    pub fn run(body: impl FnOnce()) {
-        body();
-    }
-
-    #[target_feature(enable = "avx2")]
-    pub fn run_steps(steps: &[super::Step], slots: &mut [super::Wide]) {
-        super::run_steps::<Avx2>(steps, slots);
+    /// The vectors are the same, but the compiler has more registers and instructions for them.
+    #[target_feature(enable = "avx2,popcnt,avx512vl,avx512bw,avx512vpopcntdq")]
+    pub fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+        kernel.run::<Avx2>()
     }
 
     // SAFETY, for every block below: an `Avx2` exists only where the processor has AVX2, and

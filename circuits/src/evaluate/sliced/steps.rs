@@ -1,7 +1,8 @@
-//! The inner loop of straight-line code, in which every step is `x = y ^ (a & b)`.
+//! The inner loop of straight-line code, in which every step is `base ^ (gate & (left ^ right))`.
 //!
 //! It is inlined into the caller, which decides the instruction set.
 
+use super::simd_level::Kernel;
 use super::slice::Slice;
 use super::vector::Vector;
 
@@ -18,23 +19,40 @@ static SIGNS: [Slice; 2] = [Slice::ZERO, Slice::ONES];
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step {
     pub target: u32,
-    pub base: u32,
-    pub factors: [u32; 2],
+    /// The base, the gate, the left and the right.
+    pub operands: [u32; 4],
+    /// Whether the gate is negated, and whether the left is.
     pub negated: [bool; 2],
 }
 
-#[inline(always)]
-pub(super) fn run_steps<V: Vector>(steps: &[Step], slots: &mut [Wide]) {
-    for step in steps {
-        let base = &slots[step.base as usize];
-        let (a, b) = (&slots[step.factors[0] as usize], &slots[step.factors[1] as usize]);
-        let sign_a = V::load(&SIGNS[usize::from(step.negated[0])]);
-        let sign_b = V::load(&SIGNS[usize::from(step.negated[1])]);
-        let mut value = [Slice::ZERO; SLICES];
-        for at in 0..SLICES {
-            let product = V::load(&a[at]).xor(sign_a).and(V::load(&b[at]).xor(sign_b));
-            value[at] = V::load(&base[at]).xor(product).store();
+impl Step {
+    /// The value that the step gives its target.
+    #[inline(always)]
+    pub fn value<V: Vector, const N: usize>(&self, slots: &[[Slice; N]]) -> [Slice; N] {
+        let [base, gate, left, right] = self.operands;
+        let (base, gate) = (&slots[base as usize], &slots[gate as usize]);
+        let (left, right) = (&slots[left as usize], &slots[right as usize]);
+        let gate_sign = V::load(&SIGNS[usize::from(self.negated[0])]);
+        let left_sign = V::load(&SIGNS[usize::from(self.negated[1])]);
+        let mut value = [Slice::ZERO; N];
+        for at in 0..N {
+            let sum = V::load(&left[at]).xor(left_sign).xor(V::load(&right[at]));
+            value[at] = V::load(&gate[at]).xor(gate_sign).and(sum).xor(V::load(&base[at])).store();
         }
-        slots[step.target as usize] = value;
+        value
+    }
+}
+
+/// Takes the steps in turn.
+pub(crate) struct Steps<'a>(pub &'a [Step], pub &'a mut [Wide]);
+
+impl Kernel for Steps<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        for step in self.0 {
+            self.1[step.target as usize] = step.value::<V, SLICES>(self.1);
+        }
     }
 }

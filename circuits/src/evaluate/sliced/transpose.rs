@@ -1,16 +1,23 @@
 //! Four 64 × 64 bit matrices transposed side by side.
 
+use super::simd_level::Kernel;
 use super::slice::Slice;
 use super::vector::Vector;
 
-/// Six rounds exchange ever smaller squares; three rounds at a time fit in registers.
-#[inline(always)]
-pub(super) fn transpose<V: Vector>(rows: &mut [Slice; 64]) {
-    for first in 0..8 {
-        rounds::<V, 32, 16, 8>(rows, first);
-    }
-    for group in 0..8 {
-        rounds::<V, 4, 2, 1>(rows, group * 8);
+pub(super) struct Transposition<'a>(pub &'a mut [Slice; 64]);
+
+impl Kernel for Transposition<'_> {
+    type Output = ();
+
+    /// Six rounds exchange ever smaller squares; three rounds at a time fit in registers.
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        for first in 0..8 {
+            rounds::<V, 32, 16, 8>(self.0, first);
+        }
+        for group in 0..8 {
+            rounds::<V, 4, 2, 1>(self.0, group * 8);
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::slice::Slice;
 
 /// A slice held in registers.
-pub(super) trait Vector: Copy {
+pub(crate) trait Vector: Copy {
     fn load(slice: &Slice) -> Self;
     fn store(self) -> Slice;
     fn and(self, other: Self) -> Self;
@@ -14,6 +14,15 @@ pub(super) trait Vector: Copy {
     fn shift_left<const BY: i32>(self) -> Self;
     /// Shifts each 64-bit word.
     fn shift_right<const BY: i32>(self) -> Self;
+
+    /// A full adder in every lane: leaves the sum here, and gives the carry.
+    #[inline(always)]
+    fn add_two(&mut self, a: Self, b: Self) -> Self {
+        let odd = a.xor(b);
+        let carry = a.and(b).or(odd.and(*self));
+        *self = self.xor(odd);
+        carry
+    }
 }
 
 impl Vector for Slice {

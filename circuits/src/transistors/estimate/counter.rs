@@ -6,8 +6,15 @@ use super::Probe;
 use super::fit::Terms;
 use super::weights::{Counted, Weights};
 use crate::Line;
-use crate::sliced::{Counts, SimdLevel, Slice};
+use crate::evaluate::native::WhenHot;
+use crate::evaluate::native::bitwise::{Linker, Place, Routines};
+use crate::sliced::{Counts, Room, SimdLevel, Slice};
 use crate::transistors::logic::{Program, Signal, value};
+
+/// Generating code takes about as long as interpreting so many cycles.
+const NATIVE_AFTER: usize = 200;
+/// A count has no more digits than this.
+const MAX_DIGITS: usize = u32::BITS as usize;
 
 /// Scratch slices by number. Slice 0 stays 0.
 type Slot = u32;
@@ -25,6 +32,7 @@ pub(super) struct Plan {
     digits: Vec<Vec<Slot>>,
     /// For each further meter, the position of its probe.
     probed: Vec<Option<usize>>,
+    native: WhenHot<Routines>,
 }
 
 impl Plan {
@@ -54,8 +62,15 @@ impl Plan {
         let probed = probed.iter().map(|probe| probe.map(&mut add)).collect();
         let counted =
             program.outputs.iter().zip(by_counted.keys()).map(|(&s, c)| (s, c.by_change)).collect();
-        let mut plan =
-            Self { program, probes, counted, adders: Vec::new(), digits: Vec::new(), probed };
+        let mut plan = Self {
+            program,
+            probes,
+            counted,
+            adders: Vec::new(),
+            digits: Vec::new(),
+            probed,
+            native: WhenHot::after(NATIVE_AFTER),
+        };
 
         // Signals of equal weights are added up once, and only their sum is multiplied.
         let mut groups: BTreeMap<&[(usize, u32)], Vec<Slot>> = BTreeMap::new();
@@ -101,6 +116,42 @@ impl Plan {
     fn slots(&self) -> usize {
         1 + self.counted.len() + 2 * self.adders.len()
     }
+
+    /// How many digits each meter has.
+    fn widths(&self) -> Vec<usize> {
+        let sums = self.digits.iter().map(|digits| digits.len().min(MAX_DIGITS));
+        sums.chain(self.probed.iter().map(|_| 1)).collect()
+    }
+
+    /// A cycle's load meters as a routine on the probes, the earlier values and the planes.
+    fn routine(&self, simd: SimdLevel) -> Option<Routines> {
+        let mut linker = Linker::new(simd, 1)?;
+        let mut recipe = linker.recipe();
+        let probes: Vec<Signal> =
+            (0..self.probes.len()).map(|index| recipe.load(Place { array: 0, index })).collect();
+        let values = self.program.record(&mut recipe, probes.into_iter());
+        let mut slots: Vec<Signal> = vec![Signal::ZERO];
+        for (index, &(signal, by_change)) in self.counted.iter().enumerate() {
+            let (mut bit, earlier) = (value(&values, signal), Place { array: 1, index });
+            if by_change {
+                let (now, before) = (values[signal.node()], recipe.load(earlier));
+                bit = recipe.xor(now, before);
+                recipe.store(earlier, now);
+            }
+            slots.push(bit);
+        }
+        for adder in &self.adders {
+            slots.extend(recipe.full_add(adder.map(|slot| slots[slot as usize])));
+        }
+        let stride = Counts::stride(self.widths().into_iter().max().unwrap_or(0));
+        for (meter, digits) in self.digits.iter().enumerate() {
+            for (index, &slot) in (meter * stride..).zip(digits).take(MAX_DIGITS) {
+                recipe.store(Place { array: 2, index }, slots[slot as usize]);
+            }
+        }
+        linker.add(recipe);
+        linker.finish()
+    }
 }
 
 /// Counts an [`Estimator`](super::Estimator)'s meters, in every lane of the bit-sliced evaluator.
@@ -112,25 +163,28 @@ pub struct LoadCounter<'a> {
     pub probes: Vec<Slice>,
     /// What has been counted.
     pub counts: Counts,
-    /// The program's slots in this cycle and in the one before.
-    values: [Vec<Slice>; 2],
+    /// The program's slots.
+    values: Vec<Slice>,
+    /// What each signal that is counted by its changes was in the last cycle.
+    earlier: Vec<Slice>,
     scratch: Vec<Slice>,
 }
 
 impl<'a> LoadCounter<'a> {
     pub(super) fn new(plan: &'a Plan, simd: SimdLevel) -> Self {
-        let digits = plan.digits.iter().map(Vec::len).max().unwrap_or(0);
         Self {
             plan,
             simd,
             probes: vec![Slice::ZERO; plan.probes.len()],
-            counts: Counts::with_room(plan.meters(), digits.min(u32::BITS as usize), simd),
-            values: Default::default(),
+            counts: Counts::with_room(plan.widths(), simd),
+            values: Vec::new(),
+            earlier: vec![Slice::ZERO; plan.counted.len()],
             scratch: vec![Slice::ZERO; plan.slots()],
         }
     }
 
     /// Reads the probes of one moment from `lines`: those before the gates, or those after them.
+    #[inline(always)]
     pub fn read(&mut self, lines: &[Slice], is_after: bool) {
         for (value, probe) in self.probes.iter_mut().zip(&self.plan.probes) {
             if let (Probe::Before(line), false) | (Probe::After(line), true) = (probe, is_after) {
@@ -139,40 +193,47 @@ impl<'a> LoadCounter<'a> {
         }
     }
 
-    /// Takes note of a cycle without counting it. The first counted cycle needs one before it.
+    /// Takes note of the cycle before the first that is to be counted.
     pub fn pass(&mut self) {
-        self.values.swap(0, 1);
-        let (program, slots, probes) = (&self.plan.program, &mut self.values[0], &self.probes);
-        self.simd.speed_up(
-            #[inline(always)]
-            || program.run_on(slots, probes),
-        );
+        self.count();
+        self.counts.clear();
     }
 
     /// Counts a cycle, as the next step of [`LoadCounter::counts`].
     pub fn count(&mut self) {
-        self.pass();
-        let (plan, [now, before], scratch) = (self.plan, &self.values, &mut self.scratch);
-        self.simd.speed_up(
-            #[inline(always)]
-            || add(plan, now, before, scratch),
-        );
-        let (planes, stride) = self.counts.step();
-        for (meter, digits) in plan.digits.iter().enumerate() {
-            let room = planes[meter * stride..].iter_mut().take(u32::BITS as usize);
-            room.zip(digits).for_each(|(plane, &slot)| *plane = scratch[slot as usize]);
+        let Self { plan, simd, probes, counts, values, earlier, scratch } = self;
+        let is_portable = *simd == SimdLevel::portable();
+        let native = if is_portable { None } else { plan.native.get(|| plan.routine(*simd)) };
+        let Room { planes, stride, spills } = counts.step(native);
+        if let Some(native) = native {
+            native.run(0, [probes, earlier, planes], spills);
+        } else {
+            simd.speed_up(
+                #[inline(always)]
+                || {
+                    plan.program.run_on(values, probes);
+                    add(plan, values, earlier, scratch);
+                },
+            );
+            for (meter, digits) in plan.digits.iter().enumerate() {
+                let room = planes[meter * stride..].iter_mut().take(MAX_DIGITS);
+                room.zip(digits).for_each(|(plane, &slot)| *plane = scratch[slot as usize]);
+            }
         }
         for (meter, probe) in (plan.digits.len()..).zip(&plan.probed) {
-            planes[meter * stride] = probe.map_or(Slice::ZERO, |probe| self.probes[probe]);
+            planes[meter * stride] = probe.map_or(Slice::ZERO, |probe| probes[probe]);
         }
     }
 }
 
 #[inline(always)]
-fn add(plan: &Plan, now: &[Slice], before: &[Slice], scratch: &mut [Slice]) {
-    for (slot, &(signal, by_change)) in scratch[1..].iter_mut().zip(&plan.counted) {
+fn add(plan: &Plan, now: &[Slice], earlier: &mut [Slice], scratch: &mut [Slice]) {
+    for ((slot, earlier), &(signal, by_change)) in
+        scratch[1..].iter_mut().zip(earlier).zip(&plan.counted)
+    {
+        let plain = now[signal.node()];
         *slot =
-            if by_change { now[signal.node()] ^ before[signal.node()] } else { value(now, signal) };
+            if by_change { plain ^ std::mem::replace(earlier, plain) } else { value(now, signal) };
     }
     let mut next = 1 + plan.counted.len();
     for &[a, b, c] in &plan.adders {

@@ -3,6 +3,7 @@
 use std::ops::{BitAnd, BitXor, Not};
 
 use super::{Graph, Node, Signal};
+use crate::evaluate::native::bitwise::Recipe;
 
 /// One bit for each of many cycles.
 pub(crate) trait Bits:
@@ -71,7 +72,20 @@ impl Program {
         self.run_on(slots, &self.inputs.iter().map(|&input| line(input)).collect::<Vec<T>>());
     }
 
-    /// The same, given the value of each of [`Program::inputs`].
+    /// Writes the steps into a recipe, given its wire for each input, and gives the slots.
+    pub fn record(&self, recipe: &mut Recipe, inputs: impl Iterator<Item = Signal>) -> Vec<Signal> {
+        let mut slots: Vec<Signal> =
+            [Signal::ZERO].into_iter().chain(inputs.take(self.inputs.len())).collect();
+        for step in &self.steps {
+            let [select, zero, one] = step.map(|old| slots[old.node()] ^ old.is_negated());
+            let difference = recipe.xor(zero, one);
+            let change = recipe.and(select, difference);
+            slots.push(recipe.xor(zero, change));
+        }
+        slots
+    }
+
+    /// [`Program::run`], given the value of each of [`Program::inputs`].
     #[inline(always)]
     pub fn run_on<T: Bits>(&self, slots: &mut Vec<T>, inputs: &[T]) {
         let first = 1 + self.inputs.len();
@@ -88,6 +102,6 @@ impl Program {
 }
 
 #[inline(always)]
-pub(crate) fn value<T: Bits>(slots: &[T], signal: Signal) -> T {
+pub(crate) fn value<T: Copy + Not<Output = T>>(slots: &[T], signal: Signal) -> T {
     if signal.is_negated() { !slots[signal.node()] } else { slots[signal.node()] }
 }

@@ -35,7 +35,7 @@ impl<const METERED: bool> Planes<'_, METERED> {
             if left >= 8 {
                 let first = add_four(&mut gates, &mut ones, &mut twos);
                 let second = add_four(&mut gates, &mut ones, &mut twos);
-                carry = full_add(&mut fours, first, second);
+                carry = fours.add_two(first, second);
                 left -= 8;
             } else {
                 for _ in 0..std::mem::take(&mut left) {
@@ -69,17 +69,9 @@ impl<const METERED: bool> Planes<'_, METERED> {
 /// Applies four gates, adds their changes, and gives the carry of weight four.
 #[inline(always)]
 fn add_four<V: Vector>(gates: &mut impl Gates<V>, ones: &mut V, twos: &mut V) -> V {
-    let first = full_add(ones, gates.apply(), gates.apply());
-    let second = full_add(ones, gates.apply(), gates.apply());
-    full_add(twos, first, second)
-}
-
-#[inline(always)]
-fn full_add<V: Vector>(sum: &mut V, a: V, b: V) -> V {
-    let odd = a.xor(b);
-    let carry = a.and(b).or(odd.and(*sum));
-    *sum = sum.xor(odd);
-    carry
+    let first = ones.add_two(gates.apply(), gates.apply());
+    let second = ones.add_two(gates.apply(), gates.apply());
+    twos.add_two(first, second)
 }
 
 #[inline(always)]

@@ -21,7 +21,7 @@ pub(super) struct Cursor {
 }
 
 impl Cursor {
-    /// The first of `lines`, which must outlive every cursor and be touched through nothing else.
+    /// The first of `lines`, which nothing else may touch while a cursor is in use.
     #[inline(always)]
     pub fn over(lines: &mut [Slice], code: &Code) -> Self {
         assert_eq!(lines.len(), code.line_count, "one slice is needed for each line");

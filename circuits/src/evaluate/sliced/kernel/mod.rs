@@ -3,11 +3,14 @@
 //! Everything is inlined into the caller, which decides the instruction set. For that reason
 //! there are no closures here: they would be compiled without it.
 
+mod bank;
 mod counters;
 mod cursor;
 mod gates;
 
 use super::compile::{Code, Counter, Kind, TableGate};
+use super::counts::Room;
+use super::simd_level::Kernel;
 use super::slice::Slice;
 use super::vector::Vector;
 use crate::Table;
@@ -17,22 +20,39 @@ use counters::Planes;
 use cursor::{Cursor, POLARITY};
 use gates::{Chain, Flips, Loose, Swaps};
 
-/// Runs `code` and gives the lanes with a violation. Meter m counts in `planes[m * stride..]`.
+/// Runs `code` and gives the lanes with a violation.
+pub(super) struct Evaluation<'a, const METERED: bool> {
+    pub code: &'a Code,
+    pub lines: &'a mut [Slice],
+    pub room: Room<'a>,
+}
+
+impl<const METERED: bool> Kernel for Evaluation<'_, METERED> {
+    type Output = Slice;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Slice {
+        evaluate::<V, METERED>(self.code, self.lines, self.room)
+    }
+}
+
 #[inline(always)]
-pub(super) fn evaluate<V: Vector, const METERED: bool>(
+fn evaluate<V: Vector, const METERED: bool>(
     code: &Code,
-    lines: &mut [Slice],
-    planes: &mut [Slice],
-    stride: usize,
+    all_lines: &mut [Slice],
+    room: Room,
 ) -> Slice {
-    let lines = Cursor::over(lines, code);
+    let Room { planes, stride, spills } = room;
     let mut meters = Planes::<METERED> { planes, stride };
     let mut enables = [Slice::ONES; MAX_DEPTH + 1];
     let mut violations = V::load(&Slice::ZERO);
 
+    let mut bench = bank::Bench::new();
+
     let mut next: usize = 0;
     while let Some(op) = code.ops.get(next) {
         next += 1;
+        let lines = Cursor::over(all_lines, code);
         let fixed = &code.stream[op.fixed.start as usize..op.fixed.end as usize];
         let enable: V = lines.all(V::load(&enables[usize::from(op.depth)]), fixed);
         if enable.is_zero() {
@@ -68,6 +88,26 @@ pub(super) fn evaluate<V: Vector, const METERED: bool>(
             Kind::Loose => {
                 let stream = &code.stream[op.target.line as usize..];
                 meters.run(op, Loose { enable, lines, stream });
+            }
+            Kind::Bank => {
+                bank::run(
+                    &code.banks[op.target.line as usize],
+                    op,
+                    enable,
+                    lines,
+                    &mut meters,
+                    &mut bench,
+                );
+            }
+            Kind::Native => {
+                let (routines, mut found) = (code.routines.as_ref(), [violations.store()]);
+                let arrays = [&mut *all_lines, &mut *meters.planes, &mut found];
+                routines.expect("native code has routines").run(
+                    op.target.line as usize,
+                    arrays,
+                    spills,
+                );
+                violations = V::load(&found[0]);
             }
             Kind::Table => {
                 let gate = &code.tables[op.target.line as usize];
