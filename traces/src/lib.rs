@@ -60,7 +60,7 @@ pub use saif::{LineActivity, Saif};
 pub use sink::Sink;
 pub use source::{Procedure, SourceFile, SourceInstruction, SourceMap};
 pub use store::{
-    PendingFile, Rows, Scratch, Selection, Sum, TraceReader, TraceWriter, csv_cell,
+    PendingFile, Rows, Scratch, Selection, Sum, Table, TraceReader, TraceWriter, csv_cell,
     silence_contained_panics,
 };
 pub use totals::Totals;

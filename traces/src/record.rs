@@ -100,7 +100,7 @@ impl Batch {
     /// The entries of `fetched` that come before the first cycle's, with five stages.
     pub const HISTORY: usize = Stage::ALL.len() - 1;
     /// The length at which writers work best. Any length is accepted.
-    pub const CYCLES: usize = 1 << 16;
+    pub const CYCLES: usize = 5 << 12;
 
     /// The start of a run: no cycles yet, and an empty five-stage pipeline.
     pub fn new(toggle_meters: usize, erasure_meters: usize) -> Self {
@@ -142,10 +142,11 @@ impl Batch {
     }
 
     /// Appends one cycle, with a count for each toggle and erasure meter.
+    #[inline]
     pub fn push(&mut self, fetched: Slot, toggles: &[u32], erasures: &[u32]) {
         self.fetched.push(fetched);
-        let columns = self.toggles.iter_mut().chain(&mut self.erasures);
-        columns.zip(toggles.iter().chain(erasures)).for_each(|(column, &n)| column.push(n));
+        self.toggles.iter_mut().zip(toggles).for_each(|(column, &n)| column.push(n));
+        self.erasures.iter_mut().zip(erasures).for_each(|(column, &n)| column.push(n));
     }
 
     /// Empties the batch for the cycles that follow it, keeping the history and the memory.

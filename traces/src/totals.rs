@@ -35,7 +35,11 @@ impl Totals {
 
     /// Adds some rows of `batch`.
     pub fn add_rows(&mut self, batch: &Batch, rows: Range<usize>) {
-        let sum = |column: &Vec<u32>| column[rows.clone()].iter().map(|&n| u64::from(n)).sum();
+        // A waveform adds one row at a time, for which a loop would cost more than the work.
+        let sum = |column: &Vec<u32>| match &column[rows.clone()] {
+            &[only] => only.into(),
+            counts => counts.iter().map(|&n| u64::from(n)).sum(),
+        };
         self.cycles += rows.len() as u64;
         add_each(&mut self.toggles, batch.toggles.iter().map(sum));
         add_each(&mut self.erasures, batch.erasures.iter().map(sum));
@@ -51,8 +55,11 @@ impl Totals {
     }
 
     /// One meter's count. Toggle meters are numbered first, and load meters last.
+    #[inline]
     pub(crate) fn count(&self, meter: usize) -> u64 {
-        self.counts().nth(meter).copied().unwrap_or(0)
+        let erasure = || self.erasures.get(meter - self.toggles.len());
+        let load = || self.loads.get(meter - self.toggles.len() - self.erasures.len());
+        self.toggles.get(meter).or_else(erasure).or_else(load).copied().unwrap_or(0)
     }
 
     pub(crate) fn counts(&self) -> impl Iterator<Item = &u64> {

@@ -27,18 +27,19 @@ pub(super) struct Coder {
     key: Key,
     /// The key of each code.
     keys: Vec<u64>,
+    /// The code of each small key. The last entry has none, and stands for all further keys.
     small: Vec<u32>,
     large: foldhash::HashMap<u64, u32>,
 }
 
 impl Coder {
-    const SMALL_KEYS: u64 = 1 << 16;
+    const SMALL_KEYS: u64 = 1 << 18;
     const UNSEEN: u32 = u32::MAX;
     /// So many keys stay in the first-level cache between being made and being looked up.
     const TILE_ROWS: usize = 2048;
 
     fn new(key: Key) -> Self {
-        Self { key, keys: Vec::new(), small: Vec::new(), large: Default::default() }
+        Self { key, keys: Vec::new(), small: vec![Self::UNSEEN], large: Default::default() }
     }
 
     /// The number of codes given out.
@@ -49,10 +50,18 @@ impl Coder {
     /// Sets `codes` to the code of each row.
     pub fn encode(&mut self, rows: Rows, codes: &mut Vec<u32>) {
         codes.resize(rows.len(), 0);
-        let mut keys = Vec::with_capacity(Self::TILE_ROWS);
+        let (mut keys, mut narrow) = (Vec::new(), Vec::new());
         for (tile, codes) in codes.chunks_mut(Self::TILE_ROWS).enumerate() {
             let start = tile * Self::TILE_ROWS;
-            self.key.of(rows, start..start + codes.len(), &mut keys);
+            let each = start..start + codes.len();
+            if self
+                .key
+                .narrow(rows, each.clone(), &mut narrow)
+                .is_some_and(|it| look_up_all(&self.small, it, codes))
+            {
+                continue;
+            }
+            self.key.of(rows, each, &mut keys);
             let mut done = 0;
             while done < keys.len() {
                 done += look_up(&self.small, &keys[done..], &mut codes[done..]);
@@ -66,7 +75,7 @@ impl Coder {
 
     fn look_further(&mut self, key: u64) -> u32 {
         let code = if key < Self::SMALL_KEYS {
-            self.small.resize(self.small.len().max(key as usize + 1), Self::UNSEEN);
+            self.small.resize(self.small.len().max(key as usize + 2), Self::UNSEEN);
             &mut self.small[key as usize]
         } else {
             self.large.entry(key).or_insert(Self::UNSEEN)
@@ -90,7 +99,53 @@ fn look_up(table: &[u32], keys: &[u64], codes: &mut [u32]) -> usize {
     keys.len()
 }
 
+/// Codes all keys without a branch, and gives whether `table` had every one.
+fn look_up_all(table: &[u32], keys: &[u32], codes: &mut [u32]) -> bool {
+    let Some(last) = table.len().checked_sub(1) else { return false };
+    codes.iter_mut().zip(keys).for_each(|(code, &key)| *code = table[last.min(key as usize)]);
+    codes.iter().fold(0, |any, code| any | code) != Coder::UNSEEN
+}
+
 impl Key {
+    /// The keys of the common kinds, in half the bytes. `u32::MAX` stands for one that needs more work.
+    fn narrow<'a>(
+        &self,
+        rows: Rows<'a>,
+        each: Range<usize>,
+        keys: &'a mut Vec<u32>,
+    ) -> Option<&'a [u32]> {
+        let Rows::Cycles(batch) = rows else { return None };
+        keys.clear();
+        match self {
+            Self::Pc => {
+                let key = |slot: &Slot| slot.address().map_or(u32::MAX, |address| address << 1 | 1);
+                keys.extend(batch.executed()[each].iter().map(key));
+            }
+            Self::Stage(stage) => {
+                keys.extend(batch.held_by(*stage)[each].iter().map(|it| it.to_key() as u32))
+            }
+            Self::Count(meters) => {
+                let column = |meter: usize| Some(&batch.meters().nth(meter)?[each.clone()]);
+                if let [only] = meters[..] {
+                    return column(only);
+                }
+                keys.resize(each.len(), 0);
+                for &meter in meters {
+                    // Counts of 2^24 and more are rare, and the sum of the others cannot overflow.
+                    let (column, mut any) = (column(meter).filter(|_| meters.len() < 1 << 8)?, 0);
+                    for (sum, &count) in keys.iter_mut().zip(column) {
+                        (*sum, any) = (sum.wrapping_add(count), any | count);
+                    }
+                    if any >= 1 << 24 {
+                        return None;
+                    }
+                }
+            }
+            Self::Span | Self::Figure(_) => return None,
+        }
+        Some(keys)
+    }
+
     fn of(&self, rows: Rows, each: Range<usize>, keys: &mut Vec<u64>) {
         keys.clear();
         match (self, rows) {
@@ -125,6 +180,7 @@ impl Key {
 }
 
 /// One value of a column.
+#[derive(Clone, Debug)]
 pub(super) enum Cell {
     Count(u64),
     Figure(f64),
@@ -142,7 +198,7 @@ pub(super) struct Layout {
 
 impl Layout {
     /// Bounds on a group, which keep memory flat.
-    const MAX_ROWS: usize = 32 * Batch::CYCLES;
+    const MAX_ROWS: usize = 100 * Batch::CYCLES;
     const MAX_CODES: usize = 1 << 18;
 
     /// A layout for `rows` and, as long as it [takes](Layout::takes) them, the rows that follow.

@@ -95,7 +95,7 @@ pub(super) fn open(path: &Path, file: File) -> Result<(About, Box<dyn Decoder>),
     let mut last_row = ByteRecord::new();
     let mut last_line = ReaderBuilder::new().has_headers(false).from_reader(&last_line[..]);
     last_line.read_byte_record(&mut last_row).map_err(io::Error::from)?;
-    let status = decoder.names.iter().position(|name| name == b"status");
+    let status = decoder.names.iter().position(|name| name.trim_ascii() == b"status");
     let expected = if about.rows() == 0 { "status" } else { about.ending.status.name() };
     if status.and_then(|at| last_row.get(at)).map(<[u8]>::trim_ascii) != Some(expected.as_bytes()) {
         let cause = format!("it is truncated or edited: its last status is not `{expected}`");

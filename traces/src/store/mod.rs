@@ -10,6 +10,7 @@ mod pending;
 mod reader;
 mod ron;
 mod rows;
+mod table;
 mod text;
 mod writer;
 
@@ -20,6 +21,7 @@ pub use parquet::silence_contained_panics;
 pub use pending::{PendingFile, Scratch};
 pub use reader::TraceReader;
 pub use rows::{Rows, Selection, Sum};
+pub use table::Table;
 pub use writer::TraceWriter;
 
 use crate::TraceError;

@@ -1,8 +1,11 @@
-//! What both waveform formats share: the tree of scopes, and writing only what changed.
+//! What both waveform formats share: the tree of scopes, and the digits of each value.
 
+use std::array::from_fn;
 use std::collections::HashSet;
 use std::io;
+use std::sync::LazyLock;
 
+use super::changes::{Change, Changes};
 use crate::PendingFile;
 
 /// The scope that holds everything.
@@ -38,7 +41,7 @@ impl Variable {
 }
 
 /// A file format. Variables are numbered in the order declared.
-pub(super) trait Encoder {
+pub(super) trait Encoder: Send {
     fn enter(&mut self, scope: &str) -> io::Result<()>;
     fn leave(&mut self) -> io::Result<()>;
     fn declare(&mut self, name: &str, kind: Kind) -> io::Result<()>;
@@ -53,16 +56,16 @@ pub(super) trait Encoder {
 struct Track {
     declared: usize,
     kind: Kind,
-    /// The last value written; no words stand for an unknown one.
-    last: Option<Vec<u64>>,
 }
 
-/// Takes the variables' values in turn at each instant.
+/// The digits of every byte, the highest first.
+static DIGITS: LazyLock<[[u8; 8]; 256]> =
+    LazyLock::new(|| from_fn(|byte| from_fn(|at| b'0' + (byte >> (7 - at) & 1) as u8)));
+
 pub(super) struct Dump {
     encoder: Box<dyn Encoder>,
     tracks: Vec<Track>,
-    next: usize,
-    digits: Vec<u8>,
+    digits: Vec<[u8; 8]>,
 }
 
 impl Dump {
@@ -71,7 +74,7 @@ impl Dump {
         variables: Vec<Variable>,
     ) -> io::Result<Self> {
         let mut encoder = Box::new(encoder?);
-        let track = |variable: &Variable| Track { declared: 0, kind: variable.kind, last: None };
+        let track = |variable: &Variable| Track { declared: 0, kind: variable.kind };
         let mut tracks: Vec<Track> = variables.iter().map(track).collect();
         let mut order: Vec<usize> = (0..variables.len()).collect();
         order.sort_by_key(|&at| &variables[at].scopes);
@@ -89,40 +92,37 @@ impl Dump {
         }
         open.iter().try_for_each(|_| encoder.leave())?;
         encoder.end_declarations()?;
-        Ok(Self { encoder, tracks, next: 0, digits: Vec::new() })
+        Ok(Self { encoder, tracks, digits: Vec::new() })
     }
 
-    /// Moves on to a later instant, and back to the first variable.
-    pub fn at(&mut self, time: u64) -> io::Result<()> {
-        self.next = 0;
-        self.encoder.time(time)
-    }
-
-    pub fn number(&mut self, value: u64) -> io::Result<()> {
-        self.words(&[value])
-    }
-
-    pub fn unknown(&mut self) -> io::Result<()> {
-        self.words(&[])
-    }
-
-    /// Gives the next variable its value, the lowest word first.
-    pub fn words(&mut self, words: &[u64]) -> io::Result<()> {
-        let track = &mut self.tracks[self.next];
-        self.next += 1;
-        if track.last.as_deref() == Some(words) {
-            return Ok(());
+    /// Writes the changes, and leaves none.
+    pub fn write(&mut self, changes: &mut Changes) -> io::Result<()> {
+        let mut rest = &changes.words[..];
+        for change in changes.list.drain(..) {
+            match change {
+                Change::Time(time) => self.encoder.time(time)?,
+                Change::Value { variable, words } => {
+                    self.value(variable, rest.split_off(..words).unwrap_or_default())?;
+                }
+            }
         }
-        words.clone_into(track.last.get_or_insert_default());
-        let Kind::Bits(width) = track.kind else {
-            return self.encoder.real(track.declared, f64::from_bits(words[0]));
+        changes.words.clear();
+        Ok(())
+    }
+
+    fn value(&mut self, variable: usize, words: &[u64]) -> io::Result<()> {
+        let Track { declared, kind } = self.tracks[variable];
+        let Kind::Bits(width) = kind else {
+            return self.encoder.real(declared, f64::from_bits(words[0]));
         };
-        let digit = |bit: usize| {
-            words.get(bit / 64).map_or(b'x', |word| b'0' + (word >> (bit % 64) & 1) as u8)
+        let digits = |byte: usize| match words.get(byte / 8) {
+            Some(word) => DIGITS[usize::from(word.to_le_bytes()[byte % 8])],
+            None => [b'x'; 8],
         };
         self.digits.clear();
-        self.digits.extend((0..width).rev().map(digit));
-        self.encoder.bits(track.declared, &self.digits)
+        self.digits.extend((0..width.div_ceil(8)).rev().map(digits));
+        let digits = self.digits.as_flattened();
+        self.encoder.bits(declared, &digits[digits.len() - width..])
     }
 
     pub fn finish(self) -> io::Result<PendingFile> {

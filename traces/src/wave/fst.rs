@@ -10,8 +10,8 @@ use fst_writer::{
 use super::dump::{ABOUT, Encoder, Kind};
 use crate::PendingFile;
 
-/// Changes are held in memory until they take this many bytes.
-const BLOCK_BYTES: usize = 8 << 20;
+/// Changes are held in memory until they take this many bytes. More would not stay in the cache.
+const BLOCK_BYTES: usize = 1 << 20;
 
 type Out = BufWriter<PendingFile>;
 

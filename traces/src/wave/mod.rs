@@ -1,5 +1,6 @@
 //! Waveforms for GTKWave and Surfer. One unit of time is one cycle.
 
+mod changes;
 mod dump;
 mod fst;
 mod vcd;
@@ -11,9 +12,13 @@ use crate::{
     Batch, Ending, Energy, Header, PendingFile, Prices, Rows, Selection, Sink, Slot, SourceMap,
     Totals, TraceError,
 };
+use changes::{Changes, Comparer};
 use dump::{Dump, Kind, Variable};
 
 const ADDRESS_BITS: usize = Slot::MAX_ADDRESS.count_ones() as usize;
+
+/// The changes of so many rows are written while those of the next are found.
+const ROWS_AT_ONCE: usize = 10_240;
 
 type Figure = fn(&Energy) -> f64;
 const FIGURES: [(&str, Figure); 7] = [
@@ -49,6 +54,14 @@ pub trait Probes {
 pub struct WaveWriter<'a> {
     path: PathBuf,
     dump: Dump,
+    /// What has been found, and is yet to be written.
+    unwritten: Changes,
+    steps: Steps<'a>,
+}
+
+/// Turns rows into the values of each step.
+struct Steps<'a> {
+    comparer: Comparer,
     source: &'a SourceMap,
     prices: Prices,
     selection: Selection,
@@ -79,14 +92,13 @@ impl<'a> WaveWriter<'a> {
         let probed = probes.as_ref().map(|probes| probes.signals()).unwrap_or_default();
         let stages = (selection.cycles_per_row.get() == 1).then_some(&header.pipeline.stages[..]);
         let variables = variables(stages, &probed);
-        let file = PendingFile::create(path)?;
+        let (comparer, file) = (Comparer::new(variables.len()), PendingFile::create(path)?);
         let dump = match has_extension(path, "vcd") {
             true => Dump::start(vcd::Vcd::new(file, header), variables),
             false => Dump::start(fst::Fst::new(file), variables),
         };
-        Ok(Self {
-            path: path.to_owned(),
-            dump: dump.map_err(TraceError::writing(path))?,
+        let steps = Steps {
+            comparer,
             source: &header.source,
             prices: Prices::new(header),
             selection,
@@ -95,65 +107,78 @@ impl<'a> WaveWriter<'a> {
             sampled: Vec::new(),
             start: 0,
             totals: Totals::new(header),
-        })
+        };
+        let dump = dump.map_err(TraceError::writing(path))?;
+        Ok(Self { path: path.to_owned(), dump, unwritten: Changes::default(), steps })
     }
 
     /// Takes the next rows of a trace. Sums can only be added up further.
     pub fn record_rows(&mut self, rows: Rows) -> Result<(), TraceError> {
-        let span = self.selection.cycles_per_row.get();
-        for row in rows.starting_in(&self.selection.window) {
-            if self.totals.cycles + rows.span(row) > span {
-                return Err(TraceError::uneven_sums(&self.path, span));
-            }
-            self.add_row(rows, row).map_err(TraceError::writing(&self.path))?;
+        let Self { path, dump, unwritten, steps } = self;
+        let kept = rows.starting_in(&steps.selection.window);
+        for first in kept.clone().step_by(ROWS_AT_ONCE) {
+            let mut written = Ok(());
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| written = dump.write(unwritten));
+                (first..kept.end.min(first + ROWS_AT_ONCE))
+                    .try_for_each(|row| steps.add_row(rows, row, path))
+            })?;
+            written.map_err(TraceError::writing(path))?;
+            std::mem::swap(unwritten, &mut steps.comparer.found);
         }
         Ok(())
     }
 
     /// Completes the file. Unless the run finished, `partial` rises at its last instant.
-    pub fn finish(mut self, ending: &Ending) -> Result<(), TraceError> {
-        let file = self.mark_end(ending).and_then(|()| self.dump.finish());
-        file.map_err(TraceError::writing(&self.path))?.commit()
-    }
-
-    fn mark_end(&mut self, ending: &Ending) -> io::Result<()> {
-        self.end_step()?;
+    pub fn finish(self, ending: &Ending) -> Result<(), TraceError> {
+        let Self { path, mut dump, mut unwritten, mut steps } = self;
+        steps.end_step();
         // A file without cycles still needs an instant after the first.
-        self.dump.at(self.start.max(1))?;
-        self.dump.number(ending.status.is_partial().into())
+        steps.comparer.at(steps.start.max(1));
+        steps.comparer.number(ending.status.is_partial().into());
+        let written = [&mut unwritten, &mut steps.comparer.found]
+            .into_iter()
+            .try_for_each(|it| dump.write(it));
+        written.and_then(|()| dump.finish()).map_err(TraceError::writing(&path))?.commit()
     }
+}
 
-    fn add_row(&mut self, rows: Rows, row: usize) -> io::Result<()> {
+impl Steps<'_> {
+    fn add_row(&mut self, rows: Rows, row: usize, path: &Path) -> Result<(), TraceError> {
+        let span = self.selection.cycles_per_row.get();
+        if self.totals.cycles + rows.span(row) > span {
+            return Err(TraceError::uneven_sums(path, span));
+        }
         if self.totals.cycles == 0 {
-            self.begin_step(rows, row)?;
+            self.begin_step(rows, row).map_err(TraceError::writing(path))?;
         }
         rows.add_to(&mut self.totals, row..row + 1);
-        if self.totals.cycles == self.selection.cycles_per_row.get() {
-            self.end_step()?;
+        if self.totals.cycles == span {
+            self.end_step();
         }
         Ok(())
     }
 
-    /// Writes what the step's first cycle held, in the order of [`variables`].
+    /// Notes what the step's first cycle held, in the order of [`variables`].
     fn begin_step(&mut self, rows: Rows, row: usize) -> io::Result<()> {
-        let (dump, pc) = (&mut self.dump, rows.pc(row));
+        let (values, pc) = (&mut self.comparer, rows.pc(row));
         let instruction = self.source.instruction(pc);
         self.start = rows.cycle(row);
-        dump.at(self.start)?;
-        dump.number(0)?;
-        dump.number(pc.into())?;
-        dump.number(instruction.map_or(0, |found| found.line.into()))?;
-        dump.number(ascii(instruction.map_or("", |found| &found.mnemonic)))?;
+        values.at(self.start);
+        values.number(0);
+        values.number(pc.into());
+        values.number(instruction.map_or(0, |found| found.line.into()));
+        values.number(ascii(instruction.map_or("", |found| &found.mnemonic)));
         if let (Rows::Cycles(batch), 1) = (rows, self.selection.cycles_per_row.get()) {
             for slot in batch.held_in(row) {
                 match slot.address() {
-                    Some(address) => dump.number(address.into())?,
-                    None => dump.unknown()?,
+                    Some(address) => values.number(address.into()),
+                    None => values.words(&[]),
                 }
             }
             let executed = batch.executed()[row];
-            dump.number(executed.is_second_fetch().into())?;
-            dump.number(executed.is_backward().into())?;
+            values.number(executed.is_second_fetch().into());
+            values.number(executed.is_backward().into());
         }
         self.sampled.clear();
         if let Some(probes) = &mut self.probes {
@@ -161,23 +186,25 @@ impl<'a> WaveWriter<'a> {
         }
         let mut rest = self.sampled.as_slice();
         for width in &self.probe_widths {
-            let words = rest.split_off(..width.div_ceil(64));
-            dump.words(words.ok_or_else(|| io::Error::other("a probe gave too few words"))?)?;
+            match rest.split_off(..width.div_ceil(64)) {
+                Some(&[word]) => values.number(word),
+                Some(words) => values.words(words),
+                None => return Err(io::Error::other("a probe gave too few words")),
+            }
         }
         Ok(())
     }
 
-    /// Writes what the step's cycles cost, if it has any.
-    fn end_step(&mut self) -> io::Result<()> {
+    /// Notes what the step's cycles cost, if it has any.
+    fn end_step(&mut self) {
         if self.totals.cycles == 0 {
-            return Ok(());
+            return;
         }
         let energy = self.prices.energy(&self.totals);
-        self.dump.number(energy.toggles)?;
-        FIGURES.iter().try_for_each(|(_, figure)| self.dump.number(figure(&energy).to_bits()))?;
+        self.comparer.number(energy.toggles);
+        FIGURES.iter().for_each(|(_, figure)| self.comparer.number(figure(&energy).to_bits()));
         self.start += std::mem::take(&mut self.totals.cycles);
         self.totals.counts_mut().for_each(|count| *count = 0);
-        Ok(())
     }
 }
 

@@ -7,7 +7,7 @@ mod write;
 
 pub use panics::silence_contained_panics;
 pub(super) use read::open;
-pub(super) use write::ParquetEncoder;
+pub(super) use write::{ParquetEncoder, table_bytes};
 
 const VERSION_KEY: &str = "adiabat.version";
 const STATUS_KEY: &str = "adiabat.status";

@@ -18,10 +18,13 @@ use rayon::prelude::*;
 use super::pages::{PageMaker, SharedPage};
 use super::{ABOUT_KEY, STATUS_KEY, VERSION_KEY};
 use crate::store::about::About;
-use crate::store::coder::Layout;
+use crate::store::coder::{Cell, Layout};
 use crate::store::columns::{CYCLE, Column, Content};
 use crate::store::writer::Encoder;
-use crate::{PendingFile, Rows, SourceMap};
+use crate::{PendingFile, Rows, SourceMap, Table};
+
+/// The encodings of a dictionary and its codes.
+const CODED: [Encoding; 2] = [Encoding::PLAIN, Encoding::RLE_DICTIONARY];
 
 pub(in crate::store) struct ParquetEncoder {
     file: SerializedFileWriter<PendingFile>,
@@ -46,27 +49,53 @@ fn io_error(error: ParquetError) -> io::Error {
     }
 }
 
-fn schema(columns: &[Column]) -> Result<Type, ParquetError> {
-    let field = |name: &str, physical, logical| {
+fn schema<'a>(
+    columns: impl Iterator<Item = (&'a str, Physical)>,
+) -> Result<Arc<Type>, ParquetError> {
+    let field = |(name, physical): (&str, Physical)| {
+        let logical = (physical == Physical::BYTE_ARRAY).then_some(LogicalType::String);
         let field = Type::primitive_type_builder(name, physical).with_logical_type(logical);
         field.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
     };
-    let mut fields = vec![field(CYCLE, Physical::INT64, None)?];
-    for Column { name, content } in columns {
-        fields.push(match content {
-            Content::Priced(_) => field(name, Physical::DOUBLE, None)?,
-            Content::Instruction | Content::Stage(_) => {
-                field(name, Physical::BYTE_ARRAY, Some(LogicalType::String))?
-            }
-            _ => field(name, Physical::INT64, None)?,
-        });
+    let fields = columns.map(field).collect::<Result<_, _>>()?;
+    Type::group_type_builder("trace").with_fields(fields).build().map(Arc::new)
+}
+
+fn physical(content: &Content) -> Physical {
+    match content {
+        Content::Priced(_) => Physical::DOUBLE,
+        Content::Instruction | Content::Stage(_) => Physical::BYTE_ARRAY,
+        _ => Physical::INT64,
     }
-    Type::group_type_builder("trace").with_fields(fields).build()
+}
+
+/// A file of one row group, in which each column is its own dictionary.
+pub(in crate::store) fn table_bytes(table: &Table) -> io::Result<Vec<u8>> {
+    let physical = |cells: &[Cell]| match cells.first() {
+        Some(Cell::Figure(_)) => Physical::DOUBLE,
+        Some(Cell::Text(_)) => Physical::BYTE_ARRAY,
+        _ => Physical::INT64,
+    };
+    let schema = schema(table.columns.iter().map(|(name, cells)| (&name[..], physical(cells))))?;
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::default())?;
+    let (descriptors, mut maker) = (file.schema_descr().columns().to_vec(), PageMaker::new()?);
+    let codes = maker.codes(&Vec::from_iter(0..table.rows() as u32), table.rows())?;
+    let mut group = file.next_row_group()?;
+    for ((_, cells), descriptor) in table.columns.iter().zip(descriptors) {
+        let pages = [maker.dictionary(cells.iter().cloned())?, codes.clone()];
+        let metadata = ColumnChunkMetaData::builder(descriptor).set_encodings(CODED.into());
+        let (bytes, close) = chunk(metadata, table.rows() as u64, &pages)?;
+        group.append_column(&bytes, close)?;
+    }
+    group.close()?;
+    Ok(file.into_inner()?)
 }
 
 impl ParquetEncoder {
     pub fn start(file: PendingFile, columns: &[Column]) -> io::Result<Box<dyn Encoder>> {
-        let schema = Arc::new(schema(columns).map_err(io_error)?);
+        let columns = columns.iter().map(|column| (&column.name[..], physical(&column.content)));
+        let schema =
+            schema([(CYCLE, Physical::INT64)].into_iter().chain(columns)).map_err(io_error)?;
         let properties = Arc::new(WriterProperties::default());
         let bench = |_| Ok(Mutex::new((PageMaker::new()?, Vec::new())));
         Ok(Box::new(Self {
@@ -95,9 +124,8 @@ impl ParquetEncoder {
         for (at, (_, coder)) in layout.columns.iter().enumerate() {
             let mut pages = vec![self.maker.dictionary(layout.cells(at, 0, source))?];
             pages.extend_from_slice(&self.code_pages[*coder]);
-            let encodings = vec![Encoding::PLAIN, Encoding::RLE_DICTIONARY];
             let (bytes, close) =
-                chunk(describe(at + 1).set_encodings(encodings), self.rows, &pages)?;
+                chunk(describe(at + 1).set_encodings(CODED.into()), self.rows, &pages)?;
             group.append_column(&bytes, close)?;
         }
         group.close().map(drop)
