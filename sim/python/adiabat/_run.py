@@ -173,14 +173,16 @@ def run(
     window: Window | None = None,
     sum: int | None = None,
     report: Path | None = None,
+    activity: Path | None = None,
     progress: Progress = True,
 ) -> Run:
     """Run a file, an example or a `source` text on the gates, as `adiabat run` does.
 
     `set` gives variables or `DATA` their values, and `input` the words for `READ`; both take
     numbers, lists and arrays. `trace=True` keeps a trace in a temporary file, and a path keeps it
-    there. Bad input raises `InputError`. A program that faults or reaches `max_cycles` gives a
-    `Run` with that `status`, and a warning.
+    there. `activity` names a CSV or Parquet file for a row of each gate. Bad input raises
+    `InputError`. A program that faults or reaches `max_cycles` gives a `Run` with that `status`,
+    and a warning.
     """
     scratch = Scratch() if trace is True else None
     path = scratch.path if scratch else None if isinstance(trace, bool) else trace
@@ -205,6 +207,7 @@ def run(
         window=as_window(window),
         sum=as_option(sum),
         report=report,
+        activity=activity,
     )
     with showing(progress, "cycles") as show:
         result = _native.run(*options, show)

@@ -94,6 +94,7 @@ pub struct RunOptions {
     window: Given,
     sum: Given,
     report: Option<PathBuf>,
+    activity: Option<PathBuf>,
 }
 
 impl RunOptions {
@@ -115,7 +116,7 @@ impl RunOptions {
         request.traces.paths.extend(self.trace);
         request.traces.window = optional("window", &self.window, range)?;
         request.traces.sum = optional("sum", &self.sum, positive)?;
-        request.traces.report = self.report;
+        (request.traces.report, request.traces.activity) = (self.report, self.activity);
         Ok(request)
     }
 }

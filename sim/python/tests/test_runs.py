@@ -32,6 +32,15 @@ def test_a_run_and_its_trace_are_the_commands(command: Command) -> None:
     assert "finished: primes.pal" in run._repr_html_()
 
 
+def test_the_activity_of_the_gates_opens_in_other_tools(tmp_path: Path) -> None:
+    for name in ("a.csv", "a.parquet"):
+        run = adiabat.run("totals", activity=tmp_path / name)
+    text, table = pandas.read_csv(tmp_path / "a.csv"), pandas.read_parquet(tmp_path / "a.parquet")
+    assert list(text["unit"]) == list(table["unit"]) and list(text) == list(table)
+    assert text["toggles"].sum() == table["toggles"].sum() == run.energy["toggles"]
+    assert table["joules"].sum() == pytest.approx(run.energy["total_joules"], rel=1e-9, abs=0)
+
+
 def test_a_temporary_trace_lasts_as_long_as_it_is_in_use() -> None:
     batches = adiabat.run("cube", trace=True).batches(100)
     assert sum(map(len, batches)) == 261

@@ -15,7 +15,7 @@ use super::table::Table;
 /// Where a table ends unless told otherwise.
 const TABLE_UP_TO: u32 = 8;
 
-/// Find what a tuple assignment costs in the transdichotomous model: lg(|X|/|Y|) bits
+/// Find how many bits an assignment to whole words erases, by the rule lg(|X|/|Y|)
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   adiabat cost '(a, b) = (a & b, 0)' --word 4

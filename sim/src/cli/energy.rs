@@ -16,7 +16,7 @@ use super::progress::Progress;
 use super::trace_options::EnergyArgs;
 use super::{Result, render, study};
 
-/// Sweep the clock over one run: find the least energy, and compare programs or machines
+/// Find the clock at which a run costs least, and compare two programs or machines
 #[derive(clap::Args)]
 #[command(
     mut_arg("file", |file| file.help("A program, an example, or a stored trace")),

@@ -86,8 +86,8 @@ impl EnergySummary {
             let parts = parts.iter().map(|part| format!("{} {}", plain(&part.name), part.levels));
             parts.collect::<Vec<_>>().join(separator)
         };
-        writeln!(out, "Stage depths  {}", list(&self.depth.stages, ", "))?;
-        writeln!(out, "Critical path {}\n", list(&self.depth.critical_path, " > "))?;
+        writeln!(out, "Stage depths  {} (in gates)", list(&self.depth.stages, ", "))?;
+        writeln!(out, "Critical path {} (in gates)\n", list(&self.depth.critical_path, " > "))?;
         let heading = [
             "unit",
             "gates",

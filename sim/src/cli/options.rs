@@ -74,7 +74,7 @@ pub struct ProgramArgs {
     /// Give a Janus variable, or the DATA at a label, its initial value
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, String)>,
-    /// Janus: read initial values from a JSON object, or from lines of NAME = VALUE
+    /// Janus: read initial values from a JSON object, a CSV table, or lines of NAME = VALUE
     #[arg(long, value_name = "FILE")]
     pub values: Vec<PathBuf>,
     /// Janus: leave out the run-time checks, which cost cycles but no bits

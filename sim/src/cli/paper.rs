@@ -11,7 +11,7 @@ use super::sweep::{RunningArgs, verdict};
 use super::table::Table;
 use super::trace_options::EnergyArgs;
 
-/// Measure the tables and theorems of "Energy-Efficient Algorithms" on the gates
+/// Check the tables and theorems of "Energy-Efficient Algorithms" by running its algorithms
 #[derive(clap::Args)]
 #[command(
     after_help = "A row that disagrees is a finding: only a run that fails, or gives a wrong answer, gives exit code 1.

@@ -36,7 +36,11 @@ pub fn write(study: &Study, out: &mut dyn Write) -> io::Result<()> {
     } else if bands.is_empty() {
         writeln!(out, "{first} never beats {other} at any clock at which the gates settle.\n")?;
     } else {
-        writeln!(out, "At one clock for both, {first} beats {other} {}.\n", bands.join(" and "))?;
+        writeln!(
+            out,
+            "If both must have the same clock, {first} beats {other} {}.\n",
+            bands.join(" and ")
+        )?;
     }
     let best = [own, versus].map(|side| side.counted.best());
     write_tables(&names, best, study, out)?;

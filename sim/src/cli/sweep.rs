@@ -68,7 +68,8 @@ pub struct Args {
     /// What the power clock takes back of what it gives out [default: as for `run`]
     #[arg(long, value_name = "SHARE", value_parser = share, allow_hyphen_values = true)]
     clock_recovery: Option<f64>,
-    /// Make a Janus variable, or the DATA at a label, from a recipe [default: n=n]
+    /// Make a Janus variable, or the DATA at a label, from a recipe. Without this option, the
+    /// variable n is set to the size
     #[arg(long, value_name = "NAME=RECIPE", value_parser = parse_setting)]
     set: Vec<(String, String)>,
     /// Make the words for READ from a recipe

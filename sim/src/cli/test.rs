@@ -27,7 +27,7 @@ Examples:
   adiabat test . --faults --min-caught 95"#)]
 pub struct Args {
     /// Suite files, or folders to search for them
-    #[arg(value_name = "DIR", required = true)]
+    #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     /// Run only the cases whose names contain this
     #[arg(long, value_name = "TEXT")]

@@ -25,6 +25,9 @@ pub(super) struct PortMap {
     masks: RequestMasks,
     a: Port,
     b: Port,
+    pub registers: Vec<Port>,
+    /// For each latch, whether it holds a register, which one, and its value.
+    pub latches: Vec<[Port; 3]>,
 }
 
 #[derive(Clone, Debug)]
@@ -91,6 +94,12 @@ impl PortMap {
             masks: RequestMasks { exchange, read, show, emit, backward },
             a: port(&data.a),
             b: port(&data.b),
+            registers: interface.registers.iter().map(|lines| port(lines)).collect(),
+            latches: interface
+                .latches
+                .iter()
+                .map(|it| [&[it.holds][..], &it.register, &it.value].map(port))
+                .collect(),
         }
     }
 
@@ -128,6 +137,15 @@ impl PortMap {
             port.xor(words, &self.store);
             (words.read(&port.address), words.read(&port.backward) == 1)
         })
+    }
+
+    /// The word at Un-fetch's address, if this is its moment and its fill pin allows.
+    pub fn unfetched_word(&self, moment: Moment, cycle: u64, words: &Words) -> u128 {
+        let acts = |(port, first): &&(StoreLines, u64)| port.moment == moment && cycle >= *first;
+        self.unfetch
+            .iter()
+            .find(acts)
+            .map_or(0, |(port, _)| self.store.word(words.read(&port.address)))
     }
 
     /// Whether the slot that Un-fetch acts on holds only zeros.

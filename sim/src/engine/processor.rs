@@ -181,8 +181,9 @@ impl<'a> Processor<'a> {
             return self.fault(cause, self.state().pc);
         }
         let late = self.ports.fetch(Moment::AfterGates, &mut self.words);
-        self.slots.copy_within(..Interface::MAX_DEPTH - 1, 1);
-        self.slots[0] = early.or(late).unwrap_or_default();
+        let fetched = early.or(late).unwrap_or_default();
+        self.slots =
+            std::array::from_fn(|age| age.checked_sub(1).map_or(fetched, |it| self.slots[it]));
         self.slots[self.cpu.interface.depth()] = Slot::EMPTY;
         self.cycle += 1;
         self.instructions += u64::from(self.executed_an_instruction());

@@ -4,6 +4,8 @@ use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use adiabat_circuits::Tally;
+use adiabat_circuits::nets::NetCount;
 use adiabat_circuits::sliced::SimdLevel;
 use adiabat_isa::{
     Devices, Exchange, FaultKind, InstructionError, Interpreter, Program, State, Stop,
@@ -11,7 +13,8 @@ use adiabat_isa::{
 use adiabat_traces::{Batch, Sink, Status, Totals, TraceError};
 
 use super::loads::LoadLog;
-use super::{Fault, Processor, Step, lanes};
+use super::samples::SampleLog;
+use super::{Fault, NetWatch, Processor, Step, lanes};
 use crate::Cpu;
 
 /// Below this many instructions, preparing the lanes costs more than they save.
@@ -82,6 +85,8 @@ pub struct Outcome {
     pub state: State,
     /// Memory and output.
     pub devices: Devices,
+    /// What the nets of each watch did.
+    pub(crate) nets: Vec<Vec<NetCount>>,
 }
 
 /// A run that is about to be made.
@@ -109,6 +114,8 @@ pub struct Simulation<'a> {
     pub(super) vectors: SimdLevel,
     pub(super) max_cycles: u64,
     counts_loads: bool,
+    pub(super) watches: &'a [NetWatch],
+    pub(super) samples: Option<SampleLog<'a>>,
     interrupt: Option<&'a AtomicBool>,
     watcher: Option<&'a mut dyn FnMut(Exchange)>,
 }
@@ -128,6 +135,8 @@ impl<'a> Simulation<'a> {
             vectors: SimdLevel::detect(),
             max_cycles: Self::DEFAULT_MAX_CYCLES,
             counts_loads: false,
+            watches: &[],
+            samples: None,
             interrupt: None,
             watcher: None,
         }
@@ -158,6 +167,11 @@ impl<'a> Simulation<'a> {
         Self { counts_loads: true, ..self }
     }
 
+    /// Also counts what these nets do.
+    pub(crate) fn watching(self, watches: &'a [NetWatch]) -> Self {
+        Self { watches, ..self }
+    }
+
     /// Gives the words that `READ` takes.
     pub fn input(self, input: Vec<u64>) -> Self {
         Self { input, ..self }
@@ -185,6 +199,8 @@ impl<'a> Simulation<'a> {
         if engine == Engine::Isa {
             return Ok(self.interpret());
         }
+        self.samples = (!self.watches.is_empty())
+            .then(|| SampleLog::new(self.cpu, self.watches, self.vectors, self.input.clone()));
         let mut processor = Processor::new(self.cpu, self.program, std::mem::take(&mut self.input));
         processor.undo_log = None;
         let mut batch = self.cpu.batch();
@@ -201,8 +217,10 @@ impl<'a> Simulation<'a> {
         let cycles_on_lanes = processor.cycle;
         batch.first_cycle = processor.cycle;
         batch.fetched = processor.slots[..batch.history()].iter().rev().copied().collect();
-        let (status, fault) =
-            self.step_to_the_end(&mut processor, batch, &mut (&mut totals, sink))?;
+        let (status, fault) = self.step_to_the_end(&mut processor, batch, &mut totals, sink)?;
+        let counts = self.samples.take().map(SampleLog::finish).unwrap_or_default();
+        let nets =
+            self.watches.iter().zip(&counts).map(|(watch, it)| watch.plan.nets(it)).collect();
         Ok(Outcome {
             status,
             engine,
@@ -212,6 +230,7 @@ impl<'a> Simulation<'a> {
             cycles_on_lanes,
             state: processor.state(),
             devices: processor.devices,
+            nets,
         })
     }
 
@@ -253,9 +272,13 @@ impl<'a> Simulation<'a> {
         &mut self,
         processor: &mut Processor,
         mut batch: Batch,
+        totals: &mut Totals,
         sink: &mut dyn Sink,
     ) -> Result<(Status, Option<Fault>), TraceError> {
+        let keeps_toggles = sink.reads_toggles();
+        batch.toggles.retain(|_| keeps_toggles);
         let ending = loop {
+            self.samples.iter_mut().for_each(|samples| samples.before_cycle(processor));
             let at_limit = processor.cycle >= self.max_cycles;
             if (at_limit || self.is_interrupted()) && processor.ending().is_none() {
                 break (if at_limit { Status::Limit } else { Status::Interrupted }, None);
@@ -265,17 +288,22 @@ impl<'a> Simulation<'a> {
                 Step::Finished => break (Status::Finished, None),
                 Step::Fault(fault) => break (Status::Fault, Some(*fault)),
             }
-            batch.push(processor.slots[0], &processor.tally.toggles, &processor.tally.erasures);
+            let Tally { toggles, erasures, .. } = &processor.tally;
+            batch.push(processor.slots[0], toggles, erasures);
+            if !keeps_toggles {
+                totals.toggles.iter_mut().zip(toggles).for_each(|(sum, &n)| *sum += u64::from(n));
+            }
+            self.samples.iter_mut().for_each(|samples| samples.after_cycle(processor));
             processor.exchange.into_iter().for_each(|exchange| self.watch(exchange));
             processor.loads.iter_mut().for_each(|loads| loads.keep(&mut batch));
             if batch.len() == Batch::CYCLES {
-                sink.record(&batch)?;
+                (&mut *totals, &mut *sink).record(&batch)?;
                 batch.advance();
             }
         };
         if !batch.is_empty() {
             processor.loads.iter_mut().for_each(|loads| loads.count(&mut batch));
-            sink.record(&batch)?;
+            (totals, sink).record(&batch)?;
         }
         Ok(ending)
     }
@@ -309,6 +337,7 @@ impl<'a> Simulation<'a> {
             cycles_on_lanes: 0,
             state,
             devices,
+            nets: Vec::new(),
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Looking into a [`Processor`] between cycles, and changing it.
 
-use adiabat_circuits::packed::Words;
+use adiabat_circuits::packed::{Port, Words};
 use adiabat_circuits::{Line, Lines, Tally};
 use adiabat_isa::{Devices, Program, State};
 use adiabat_traces::{Slot, Totals};
 
 use super::{Exchange, Processor, Simulation, Step, lanes};
 use crate::Cpu;
-use crate::cpu::interface::{Executed, Latch, Moment};
+use crate::cpu::interface::{Executed, Moment};
 
 impl<'a> Processor<'a> {
     /// The CPU.
@@ -112,17 +112,30 @@ impl<'a> Processor<'a> {
     /// # Panics
     /// If the machine has no such register.
     pub fn register(&self, register: usize) -> u64 {
-        self.read(self.holder(register))
+        self.words.read(self.holder(register))
     }
 
     /// Every register's value, wherever in the pipeline it is.
     pub fn registers(&self) -> Vec<u64> {
-        let mut holders: Vec<&[Line]> =
-            self.cpu.interface.registers.iter().map(|r| &r[..]).collect();
+        let mut values: Vec<u64> = Vec::new();
+        self.append_registers(&mut values);
+        values
+    }
+
+    pub(crate) fn append_registers(&self, values: &mut Vec<u64>) {
+        let first = values.len();
+        values.extend(self.ports.registers.iter().map(|port| self.words.read(port)));
         for (register, latch) in self.latched().rev() {
-            holders.get_mut(register).into_iter().for_each(|holder| *holder = latch);
+            values
+                .get_mut(first + register)
+                .into_iter()
+                .for_each(|it| *it = self.words.read(latch));
         }
-        holders.into_iter().map(|lines| self.read(lines)).collect()
+    }
+
+    /// The number on a port of the CPU's evaluator.
+    pub(crate) fn read_port(&self, port: &Port) -> u64 {
+        self.words.read(port)
     }
 
     /// Changes a register, wherever in the pipeline it is.
@@ -133,7 +146,8 @@ impl<'a> Processor<'a> {
     /// # Panics
     /// If the machine has no such register.
     pub fn set_register(&mut self, register: usize, value: u64) {
-        self.write(self.holder(register), value);
+        let holder = self.holder(register).clone();
+        self.words.write(&holder, value);
         let (slot, machine) = (self.last_executed(), self.cpu.architecture());
         let address = slot.address().filter(|_| !self.is_halfway()).map(u64::from);
         if let Some((address, instruction)) =
@@ -212,15 +226,14 @@ impl<'a> Processor<'a> {
     }
 
     /// The lines that hold a register now: a latch, or else its own.
-    fn holder(&self, register: usize) -> &'a [Line] {
+    fn holder(&self, register: usize) -> &Port {
         let latch = self.latched().find(|&(held, _)| held == register);
-        latch.map_or(&self.cpu.interface.registers[register], |(_, latch)| latch)
+        latch.map_or(&self.ports.registers[register], |(_, latch)| latch)
     }
 
     /// The latches that stand for a register, with its number. The first for each has its value.
-    fn latched(&self) -> impl DoubleEndedIterator<Item = (usize, &'a [Line])> {
-        let is_in_use = |latch: &&Latch| self.read(&[latch.holds]) == 1;
-        let latches = self.cpu.interface.latches.iter().filter(is_in_use);
-        latches.map(|latch| (self.read(&latch.register) as usize, &latch.value[..]))
+    fn latched(&self) -> impl DoubleEndedIterator<Item = (usize, &Port)> {
+        let latches = self.ports.latches.iter().filter(|[holds, ..]| self.words.read(holds) == 1);
+        latches.map(|[_, register, value]| (self.words.read(register) as usize, value))
     }
 }

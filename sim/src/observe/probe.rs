@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use adiabat_circuits::packed::Port;
 use adiabat_circuits::{Line, Netlist};
 use adiabat_isa::Program;
 use adiabat_traces::{Probes, Signal};
@@ -19,6 +20,7 @@ pub struct Buses {
     buses: Vec<(String, Vec<Line>)>,
     /// For each line of the netlist that is an ancilla of these buses, the gates where it counts.
     readers: Vec<Option<Vec<usize>>>,
+    has_ancillas: bool,
 }
 
 impl Buses {
@@ -56,7 +58,7 @@ impl Buses {
                 *readers = movers;
             }
         }
-        Ok(Self { buses, readers })
+        Ok(Self { buses, has_ancillas: readers.iter().any(Option::is_some), readers })
     }
 
     /// Each bus's name and lines, the least significant first.
@@ -73,12 +75,13 @@ impl Buses {
     /// ancillas as the next cycle will use them.
     pub fn read(&self, processor: &Processor) -> Vec<Vec<u64>> {
         let in_use = self.in_use(processor);
-        self.iter().map(|(_, lines)| words(processor, lines, &in_use).collect()).collect()
+        let word = |lines: &[Line]| processor.read(lines) | used(lines, &in_use);
+        self.iter().map(|(_, lines)| lines.chunks(64).map(word).collect()).collect()
     }
 
     /// The ancillas that the next cycle will read as 1.
     fn in_use(&self, processor: &Processor) -> HashSet<Line> {
-        if self.readers.iter().all(Option::is_none) {
+        if !self.has_ancillas {
             return HashSet::new();
         }
         let pulses = self.pulses(processor).into_iter();
@@ -122,15 +125,10 @@ struct Pulse {
     lowered: Option<usize>,
 }
 
-fn words(
-    processor: &Processor,
-    lines: &[Line],
-    in_use: &HashSet<Line>,
-) -> impl Iterator<Item = u64> {
-    lines.chunks(64).map(|lines| {
-        let used = |word: u64, line: &Line| word << 1 | u64::from(in_use.contains(line));
-        processor.read(lines) | if in_use.is_empty() { 0 } else { lines.iter().rev().fold(0, used) }
-    })
+/// Which of up to 64 lines are in use.
+fn used(lines: &[Line], in_use: &HashSet<Line>) -> u64 {
+    let add = |word: u64, line: &Line| word << 1 | u64::from(in_use.contains(line));
+    if in_use.is_empty() { 0 } else { lines.iter().rev().fold(0, add) }
 }
 
 /// The named buses, and then each line that is in none. A name that is used again gets a number.
@@ -155,12 +153,16 @@ fn all_buses(netlist: &Netlist) -> Vec<(String, Vec<Line>)> {
 pub struct Prober<'a> {
     processor: Processor<'a>,
     buses: Buses,
+    /// The buses' words.
+    ports: Vec<(Port, Vec<Line>)>,
 }
 
 impl<'a> Prober<'a> {
     /// Probes for a run of `program` on `cpu` with this input.
     pub fn new(cpu: &'a Cpu, program: &'a Program, input: Vec<u64>, buses: Buses) -> Self {
-        Self { processor: Processor::new(cpu, program, input), buses }
+        let words = buses.iter().flat_map(|(_, lines)| lines.chunks(64));
+        let ports = words.map(|lines| (cpu.forward.port(lines), lines.to_vec())).collect();
+        Self { processor: Processor::new(cpu, program, input), buses, ports }
     }
 
     fn registers(&self) -> std::ops::Range<usize> {
@@ -183,9 +185,9 @@ impl Probes for Prober<'_> {
         self.processor.hurry_to(cycle);
         let in_use = self.buses.in_use(&self.processor);
         self.processor.hurry_to(cycle + 1);
-        sampled.extend(self.processor.registers());
-        for (_, lines) in self.buses.iter() {
-            sampled.extend(words(&self.processor, lines, &in_use));
+        self.processor.append_registers(sampled);
+        for (port, lines) in &self.ports {
+            sampled.push(self.processor.read_port(port) | used(lines, &in_use));
         }
     }
 }

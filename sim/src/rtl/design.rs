@@ -6,7 +6,7 @@ use adiabat_circuits::Line;
 
 use crate::cells::{Cell, Logic, Net};
 
-/// Flip-flops or input pins. Those that the netlist lacks have lines beyond its own.
+/// Flip-flops or input pins. Those that the netlist lacks are numbered as the bits of a sample.
 #[derive(Clone)]
 pub(super) struct Source {
     pub name: String,
@@ -21,17 +21,14 @@ pub(super) struct Inputs {
     pub input: Source,
 }
 
-pub(super) struct Design<'a> {
-    pub logic: Logic<'a>,
-    pub inputs: Inputs,
-    pub outputs: Vec<(&'static str, Vec<Net>)>,
+pub(crate) struct Design<'a> {
+    pub(super) logic: Logic<'a>,
+    pub(super) inputs: Inputs,
+    pub(super) outputs: Vec<(&'static str, Vec<Net>)>,
     /// Each register, with what it takes at the clock's edge.
-    pub registers: Vec<(Source, Vec<Net>)>,
-    /// The fill and drain pins: whether each of the last cycles fetched, and whether one has run.
-    pub occupied: Source,
-    pub started: Source,
+    pub(super) registers: Vec<(Source, Vec<Net>)>,
     /// The netlist's lines and those beyond them.
-    pub line_count: usize,
+    pub(super) line_count: usize,
 }
 
 /// The cells of one top-level unit.
@@ -45,18 +42,18 @@ pub(super) struct Module {
 }
 
 impl<'a> Design<'a> {
-    pub fn input_pins(&self) -> [&Source; 4] {
+    pub(super) fn input_pins(&self) -> [&Source; 4] {
         let Inputs { fetch, unfetch, memory, input } = &self.inputs;
         [fetch, unfetch, memory, input]
     }
 
     /// Every input pin and flip-flop.
-    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+    pub(super) fn sources(&self) -> impl Iterator<Item = &Source> {
         self.input_pins().into_iter().chain(self.registers.iter().map(|(register, _)| register))
     }
 
     /// The cells that a pin or a flip-flop depends on, by top-level unit.
-    pub fn modules(&self) -> BTreeMap<&'a str, Module> {
+    pub(super) fn modules(&self) -> BTreeMap<&'a str, Module> {
         let cells = &self.logic.cells;
         let module_of = |cell: usize| {
             let (cell, unit) = cells[cell];

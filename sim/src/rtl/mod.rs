@@ -6,14 +6,12 @@ mod verilog;
 mod wiring;
 
 use std::collections::HashSet;
-use std::ops::Range;
 
 use adiabat_isa::{Cell, Program};
-use adiabat_traces::{Saif, Slot};
+use adiabat_traces::Slot;
 
-use crate::{Cpu, Engine, Exchange, Outcome, Processor, RunError, Simulation, Step};
-use activity::Activity;
-use design::Design;
+use crate::{Cpu, Engine, Exchange, Outcome, Processor, RunError, Simulation};
+pub(crate) use design::Design;
 use verilog::CpuFile;
 
 /// The memory model has room for at least 2^16 words, and for four times what the run touches.
@@ -84,25 +82,6 @@ impl<'a> Rtl<'a> {
             ("input.hex", image(self.input.iter().copied().map(wrapped))),
         ];
         Ok((files, outcome))
-    }
-
-    /// What every net of the module `cpu` does in these cycles, timed by this clock.
-    ///
-    /// `goes_on` is asked before each cycle, and ends the count by saying no.
-    pub fn activity(
-        &self,
-        cycles: Range<u64>,
-        frequency_hertz: f64,
-        goes_on: impl Fn() -> bool,
-    ) -> Saif {
-        let mut processor = Processor::new(self.cpu, self.program, self.input.to_vec());
-        processor.hurry_to(cycles.start);
-        let mut activity = Activity::new(&self.design, self.input);
-        while activity.sample(&mut processor) == Step::Ran
-            && processor.cycle() <= cycles.end
-            && goes_on()
-        {}
-        activity.saif(frequency_hertz)
     }
 }
 

@@ -1,11 +1,14 @@
 //! Making a [`Design`] of a CPU: its gates and its ports become cells, in the order in which they act.
 
+use std::ops::Range;
+
 use adiabat_circuits::{Action, Gate, Line, Netlist};
 
 use super::design::{Design, Inputs, Source};
 use crate::Cpu;
 use crate::cells::{Logic, Net};
 use crate::cpu::interface::{Moment, StorePort};
+use crate::engine::Pins;
 
 /// The unit of the cells that join the ports to the lines.
 const PORTS: &str = "ports";
@@ -24,21 +27,20 @@ struct Wiring<'a> {
 
 impl<'a> Design<'a> {
     pub fn new(cpu: &'a Cpu) -> Self {
-        let (netlist, interface) = (cpu.netlist(), &cpu.interface);
-        let mut line_count = netlist.lines().len();
-        let mut source = |name: &str, width: usize| {
-            line_count += width;
-            let lines = (line_count - width..line_count).map(|at| Line(at as u32)).collect();
-            Source { name: name.to_owned(), lines }
+        let (netlist, pins) = (cpu.netlist(), Pins::new(cpu));
+        let line_count = pins.end();
+        let source = |name: &str, bits: Range<usize>| Source {
+            name: name.to_owned(),
+            lines: bits.map(|at| Line(at as u32)).collect(),
         };
-        let (slot, word) = (interface.fetch.port.slot.len(), interface.data.a.len());
         let inputs = Inputs {
-            fetch: source("fetch_data", slot),
-            unfetch: source("unfetch_data", slot),
-            memory: source("memory_read_data", word),
-            input: source("input_data", word),
+            fetch: source("fetch_data", pins.fetch),
+            unfetch: source("unfetch_data", pins.unfetch),
+            memory: source("memory_read_data", pins.memory),
+            input: source("input_data", pins.input),
         };
-        let (occupied, started) = (source("occupied", interface.depth()), source("started", 1));
+        let (occupied, started) =
+            (source("occupied", pins.occupied), source("started", pins.started));
 
         let mut wiring = Wiring::new(cpu, line_count);
         wiring.store_ports(Moment::BeforeGates, &inputs, &occupied);
@@ -47,10 +49,10 @@ impl<'a> Design<'a> {
         wiring.data_ports(&inputs);
         wiring.status(&inputs, &occupied, &started);
 
-        let state = state_buses(netlist).into_iter().chain([occupied.clone(), started.clone()]);
+        let state = state_buses(netlist).into_iter().chain([occupied, started]);
         let registers = state.map(|bus| (bus.clone(), wiring.read(&bus.lines))).collect();
         let Wiring { logic, outputs, .. } = wiring;
-        Self { logic, inputs, outputs, registers, occupied, started, line_count }
+        Self { logic, inputs, outputs, registers, line_count }
     }
 }
 

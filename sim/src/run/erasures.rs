@@ -3,14 +3,21 @@
 use std::collections::BTreeMap;
 
 use adiabat_isa::{Origin, Program};
-use adiabat_traces::{Batch, Header, Sink, TraceError};
+use adiabat_traces::{Batch, ErasureMeter, Header, Sink, TraceError};
 use serde::Serialize;
 
 /// Counts erasing gates by address. Unlike a full profile it is cheap enough for every run.
 pub(super) struct Erasures {
-    /// For each erasure meter that has counted anything, its count at each address.
-    by_meter: Vec<Vec<u64>>,
+    /// The meters by the bits that each of their gates erases.
+    costs: Vec<Cost>,
     addresses: usize,
+}
+
+struct Cost {
+    bits: f64,
+    meters: Vec<usize>,
+    /// The gates that were clocked at each address, once there have been any.
+    by_address: Vec<u64>,
 }
 
 /// What one source line erased.
@@ -27,16 +34,22 @@ pub struct ErasingLine {
 
 impl Erasures {
     pub fn new(header: &Header, program: &Program) -> Self {
-        let by_meter = vec![Vec::new(); header.erasure_meters.len()];
-        Self { by_meter, addresses: program.cells.len() }
+        let mut costs: Vec<Cost> = Vec::new();
+        for (meter, &ErasureMeter { bits, .. }) in header.erasure_meters.iter().enumerate() {
+            match costs.iter_mut().find(|cost| cost.bits == bits) {
+                Some(cost) => cost.meters.push(meter),
+                None => costs.push(Cost { bits, meters: vec![meter], by_address: Vec::new() }),
+            }
+        }
+        Self { costs, addresses: program.cells.len() }
     }
 
     /// The lines that erased anything, the costliest first.
-    pub fn lines(&self, header: &Header, program: &Program) -> Vec<ErasingLine> {
+    pub fn lines(&self, program: &Program) -> Vec<ErasingLine> {
         let mut bits: BTreeMap<Origin, f64> = BTreeMap::new();
-        for (meter, counts) in header.erasure_meters.iter().zip(&self.by_meter) {
+        for Cost { bits: each, by_address: counts, .. } in &self.costs {
             for (&origin, &count) in program.origins.iter().zip(counts).filter(|&(_, &n)| n > 0) {
-                *bits.entry(origin).or_default() += meter.bits * count as f64;
+                *bits.entry(origin).or_default() += each * count as f64;
             }
         }
         let line = |(Origin { file, line }, landauer_bits)| {
@@ -54,13 +67,17 @@ impl Erasures {
 
 impl Sink for Erasures {
     fn record(&mut self, batch: &Batch) -> Result<(), TraceError> {
-        for (sums, counts) in self.by_meter.iter_mut().zip(&batch.erasures) {
-            if counts.iter().fold(0, |any, count| any | count) == 0 {
-                continue;
+        for Cost { meters, by_address, .. } in &mut self.costs {
+            let mut counts: Vec<u32> = Vec::new();
+            for column in meters.iter().map(|&meter| &batch.erasures[meter]) {
+                if column.iter().fold(0, |any, count| any | count) != 0 {
+                    counts.resize(batch.len(), 0);
+                    counts.iter_mut().zip(column).for_each(|(sum, count)| *sum += count);
+                    by_address.resize(self.addresses, 0);
+                }
             }
-            sums.resize(self.addresses, 0);
             for (row, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
-                if let Some(sum) = sums.get_mut(batch.pc(row) as usize) {
+                if let Some(sum) = by_address.get_mut(batch.pc(row) as usize) {
                     *sum += u64::from(count);
                 }
             }

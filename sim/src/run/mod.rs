@@ -11,6 +11,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod activity;
 mod datapath;
 mod energy;
 mod erasures;
@@ -19,7 +20,6 @@ mod json;
 mod pricing;
 mod request;
 mod result;
-mod saif;
 mod stored;
 pub mod study;
 mod traces;
@@ -32,6 +32,7 @@ use adiabat_programs::janus::Layout;
 use adiabat_traces::{Header, Sink, TraceReader};
 
 pub use crate::machine::Replaceable;
+pub use activity::{Activity, GateActivity, Part, PartCost};
 pub use energy::{CircuitSize, EnergySummary, UnitEnergy};
 pub use erasures::ErasingLine;
 pub use janus::{JanusResults, Space};
@@ -43,6 +44,7 @@ pub use traces::TraceFiles;
 
 use crate::text::Inputs;
 use crate::{Cpu, Diagnostic, Exchange, Garbage, InputError, Loaded, Machine, Simulation};
+use activity::GateNets;
 use erasures::Erasures;
 
 /// A request whose files have been read and whose CPU has been built.
@@ -78,6 +80,10 @@ pub struct Watch<'a> {
 }
 
 impl Request {
+    fn counts_gates(&self) -> bool {
+        self.counts_gates || self.traces.activity.is_some()
+    }
+
     /// Makes the run. A program's own fault is a result, not an error.
     pub fn run(&self) -> Result<RunResult, InputError> {
         self.prepare()?.execute(Watch::default())
@@ -134,7 +140,10 @@ impl Run {
             gauge.iter_mut().for_each(|gauge| gauge.exchange(seen.address, seen.stored));
             on_exchange.iter_mut().for_each(|watcher| watcher(seen));
         };
-        let mut simulation = self.simulation().interrupt(interrupt);
+        let counts_gates = self.request.counts_gates();
+        let mut watches = Vec::from_iter(counts_gates.then(|| GateNets::watch(&self.cpu)));
+        watches.extend(files.watch());
+        let mut simulation = self.simulation().interrupt(interrupt).watching(&watches);
         if is_watched {
             simulation = simulation.on_exchange(&mut watcher);
         }
@@ -142,7 +151,10 @@ impl Run {
             .in_scope(|| simulation.run(&mut ((&mut erasures, &mut files), sink)))
             .map_err(InputError::new)?;
         result::explain_fault(&self, &mut outcome);
-        let unwritten = files.finish(&self, &outcome, interrupt, &mut warn)?;
+        let counted = outcome.nets.first().zip(outcome.totals.as_ref()).filter(|_| counts_gates);
+        let activity =
+            counted.map(|(nets, totals)| GateNets::activity(&self.cpu, nets, &self.header, totals));
+        files.finish(&self, &outcome, activity.as_ref(), &mut warn)?;
 
         self.header.complete(&crate::observe::header::bare_ending(&outcome));
         let energy = outcome.totals.as_ref().map(|totals| EnergySummary::new(&self.header, totals));
@@ -151,8 +163,8 @@ impl Run {
         result::dropped_output(&outcome).into_iter().for_each(&mut warn);
         let layout = self.loaded.layout.as_ref();
         Ok(RunResult {
-            stopped: result::why_stopped(&self, &outcome).or(unwritten),
-            erasing_lines: erasures.lines(&self.header, &self.loaded.program),
+            stopped: result::why_stopped(&self, &outcome),
+            erasing_lines: erasures.lines(&self.loaded.program),
             garbage: Garbage::of(&self.loaded, &outcome, self.machine.architecture().word()),
             janus: layout.zip(gauge).map(|(it, gauge)| JanusResults::new(it, &gauge, &outcome)),
             machine: self.machine,
@@ -160,6 +172,7 @@ impl Run {
             header: self.header,
             outcome,
             energy,
+            activity,
             warnings,
         })
     }

@@ -37,6 +37,9 @@ pub struct Request {
     /// Count the load on the transistors even if neither the technology nor a trace needs it, so
     /// that the result can be priced in any technology.
     pub counts_loads: bool,
+    /// Count what every gate does, for [`RunResult::activity`](super::RunResult::activity), even if
+    /// no file needs it.
+    pub counts_gates: bool,
     /// The files to write.
     pub traces: TraceFiles,
 }
@@ -100,6 +103,7 @@ impl Request {
             threads: None,
             pricing: Pricing::default(),
             counts_loads: false,
+            counts_gates: false,
             traces: TraceFiles::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use adiabat_traces::{Header, Status};
 
-use super::{EnergySummary, ErasingLine, JanusResults, Run};
+use super::{Activity, EnergySummary, ErasingLine, JanusResults, Run};
 use crate::{Cause, Diagnostic, Garbage, Loaded, Machine, Outcome};
 
 /// A run that has ended. It serialises to the document of `adiabat run --json`.
@@ -19,6 +19,8 @@ pub struct RunResult {
     pub outcome: Outcome,
     /// The cost. The `isa` engine has none.
     pub energy: Option<EnergySummary>,
+    /// What each gate did, if that was asked for.
+    pub activity: Option<Activity>,
     /// The source lines that erased anything, the costliest first.
     pub erasing_lines: Vec<ErasingLine>,
     /// What was left beyond the declared outputs.

@@ -81,12 +81,18 @@ impl StoredTrace {
 
     /// Says so, if the figures are not the ones that the file holds.
     pub fn repricing(&self) -> Option<Diagnostic> {
+        self.repricing_note(true)
+    }
+
+    /// The same. Where every clock is tried, no single one is to be named.
+    pub(crate) fn repricing_note(&self, names_clock: bool) -> Option<Diagnostic> {
         let point = &self.reader.header().operating_point;
         let describe = |point: &OperatingPoint| {
             let (hertz, kelvin) =
                 (si(point.frequency_hertz, "Hz"), decimal(point.temperature_kelvin));
             let recovery = decimal(100.0 * point.recovery());
-            format!("{} at {hertz}, {kelvin} K and {recovery}% recovery", point.technology.name)
+            let clock = if names_clock { format!("{hertz}, ") } else { String::new() };
+            format!("{} at {clock}{kelvin} K and {recovery}% recovery", point.technology.name)
         };
         (*point != self.own_point).then(|| {
             let (now, then) = (describe(point), describe(&self.own_point));

@@ -1,15 +1,17 @@
 //! The files that a run writes.
 
+use std::io;
 use std::num::NonZeroU64;
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
 
-use adiabat_traces::{Batch, Ending, Selection, Sink, TraceError, TraceWriter};
+use adiabat_traces::{Batch, Ending, Selection, Sink, Status, Table, TraceError, TraceWriter};
 
 use super::views::Views;
-use super::{Run, saif};
+use super::{Activity, Run};
+use crate::engine::NetWatch;
 use crate::observe::computed::named_values;
+use crate::rtl::Design;
 use crate::text::{self, Inputs, Reserved};
 use crate::{Diagnostic, Engine, InputError, Outcome};
 
@@ -29,6 +31,9 @@ const EXTENSIONS: &[(&str, Kind)] = &[
     ("saif", Kind::Saif),
 ];
 
+type Encoding = fn(&Table) -> io::Result<Vec<u8>>;
+const ACTIVITY_FORMATS: &[(&str, Encoding)] = &[("csv", Table::csv), ("parquet", Table::parquet)];
+
 /// The traces, waveforms and report that a run is to write.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -46,13 +51,17 @@ pub struct TraceFiles {
     pub probes: Vec<String>,
     /// The interactive report (`.html`).
     pub report: Option<PathBuf>,
+    /// A table with a row for each gate (`.csv`, `.parquet`). It covers the whole run.
+    pub activity: Option<PathBuf>,
 }
 
 /// The files of one run. All are opened before it starts, so that a bad path wastes no run.
 pub(super) struct OpenFiles<'a> {
     window: Range<u64>,
     tables: Vec<TraceWriter>,
-    activities: Vec<Reserved>,
+    /// The SAIF files, and the design whose nets they list.
+    saifs: Option<(Vec<Reserved>, Design<'a>)>,
+    activity: Option<(Reserved, Encoding)>,
     views: Views<'a>,
     /// Entered for every batch, so that its busy time is all that writing took.
     span: tracing::Span,
@@ -66,7 +75,7 @@ impl TraceFiles {
     /// Refuses to replace any file that was read to prepare the run.
     pub(super) fn protect_inputs(&self) -> Result<(), InputError> {
         let descriptions = self.paths.iter().filter_map(|path| TraceWriter::description_path(path));
-        let named = self.paths.iter().chain(&self.report).cloned();
+        let named = self.paths.iter().chain(&self.report).chain(&self.activity).cloned();
         named.chain(descriptions).try_for_each(|path| Inputs::protect(&path))
     }
 
@@ -76,6 +85,17 @@ impl TraceFiles {
             let message = "the isa engine has no cycles to trace; choose another --engine";
             return Err(InputError::new(message));
         }
+        if run.request.engine == Engine::Isa && run.request.counts_gates() {
+            return Err(InputError::new(
+                "the isa engine has no gates to count; choose another --engine",
+            ));
+        }
+        if let Some(path) = self.activity.as_ref().filter(|&path| self.paths.contains(path)) {
+            return Err(InputError::in_file(
+                path.display(),
+                "--trace and --activity need a file each",
+            ));
+        }
         if self.window.is_some() && !is_traced {
             let message = "--window chooses the cycles of a trace, so it needs --trace or --report";
             return Err(InputError::new(message));
@@ -83,21 +103,27 @@ impl TraceFiles {
         let window = self.window.clone().unwrap_or(Selection::default().window);
         let selection = Selection::new(window.clone(), self.sum.unwrap_or(NonZeroU64::MIN));
         let views = Views::open(self, &selection, run)?;
-        let (mut tables, mut activities) = (Vec::new(), Vec::new());
+        let (mut tables, mut saifs) = (Vec::new(), Vec::new());
         for path in &self.paths {
             match text::by_extension(path, "a trace", EXTENSIONS)? {
                 Kind::Table => {
                     tables.push(TraceWriter::create(path, &run.header, selection.clone())?)
                 }
-                Kind::Saif => activities.push(Reserved::new(path)?),
+                Kind::Saif => saifs.push(Reserved::new(path)?),
                 Kind::Wave => {}
             }
         }
-        if self.sum.is_some() && activities.len() == self.paths.len() {
+        if self.sum.is_some() && saifs.len() == self.paths.len() {
             return Err(InputError::new("--sum joins rows, and a SAIF file has none"));
         }
         let span = if is_traced { tracing::info_span!("writing") } else { tracing::Span::none() };
-        Ok(OpenFiles { window, tables, activities, views, span })
+        let saifs = (!saifs.is_empty()).then(|| (saifs, Design::new(&run.cpu)));
+        let activity = |path: &PathBuf| -> Result<_, InputError> {
+            let encoding = text::by_extension(path, "a table of activity", ACTIVITY_FORMATS)?;
+            Ok((Reserved::new(path)?, encoding))
+        };
+        let activity = self.activity.as_ref().map(activity).transpose()?;
+        Ok(OpenFiles { window, tables, saifs, activity, views, span })
     }
 }
 
@@ -112,16 +138,34 @@ impl Sink for OpenFiles<'_> {
 }
 
 impl OpenFiles<'_> {
-    /// Completes the files, and says so if an interrupt left one unwritten.
+    /// The nets that the run must count for SAIF. They are to be its last watch.
+    pub fn watch(&self) -> Option<NetWatch> {
+        self.saifs.as_ref().map(|(_, design)| design.watch(self.window.clone()))
+    }
+
+    /// Completes the files.
     pub fn finish(
         self,
         run: &Run,
         outcome: &Outcome,
-        interrupt: &AtomicBool,
+        activity: Option<&Activity>,
         warn: &mut dyn FnMut(Diagnostic),
-    ) -> Result<Option<Diagnostic>, InputError> {
+    ) -> Result<(), InputError> {
+        let mut write_if_whole = |file: Reserved, content: &[u8]| match outcome.status {
+            Status::Interrupted => {
+                let message = "not written, since such a file cannot say that it is partial";
+                warn(Diagnostic::in_file(file.path().display(), message));
+                Ok(())
+            }
+            _ => file.write(content),
+        };
+        if let Some(((file, encode), activity)) = self.activity.zip(activity) {
+            let bytes = encode(&activity.table())
+                .map_err(|it| InputError::in_file(file.path().display(), it))?;
+            write_if_whole(file, &bytes)?;
+        }
         if !run.request.traces.is_traced() {
-            return Ok(None);
+            return Ok(());
         }
         let _span = self.span.entered();
         let ending = &mut Ending::from(outcome);
@@ -129,22 +173,16 @@ impl OpenFiles<'_> {
         ending.computed.get_or_insert_default().values = named_values(&run.loaded, outcome, word);
         self.tables.into_iter().try_for_each(|table| table.finish(ending))?;
         self.views.finish(ending)?;
+        if let Some(((files, design), nets)) = self.saifs.zip(outcome.nets.last()) {
+            let cycles = self.window.end.min(ending.cycles).saturating_sub(self.window.start);
+            let saif =
+                design.saif(nets, cycles, run.header.operating_point.frequency_hertz).to_string();
+            files.into_iter().try_for_each(|file| write_if_whole(file, saif.as_bytes()))?;
+        }
         if self.window.start > 0 && self.window.start >= ending.cycles {
             let cycles = ending.cycles;
             warn(Diagnostic::new(format!("the window is empty: the run had {cycles} cycles")));
         }
-        if self.activities.is_empty() {
-            return Ok(None);
-        }
-        let window = self.window.start.min(ending.cycles)..self.window.end.min(ending.cycles);
-        let Some(saif) = saif::measure(run, window, interrupt, warn) else {
-            for file in &self.activities {
-                let message = "not written, since a SAIF file cannot say that it is partial";
-                warn(Diagnostic::in_file(file.path().display(), message));
-            }
-            return Ok(Some(Diagnostic::new("interrupted")));
-        };
-        self.activities.into_iter().try_for_each(|file| file.write(saif.to_string()))?;
-        Ok(None)
+        Ok(())
     }
 }

@@ -56,9 +56,16 @@ pub(super) fn loads(
     max_cycles: u64,
 ) -> Vec<(Load, f64)> {
     let whole = (MAX_STRETCHES * COUNTED).min(max_cycles as usize);
-    let mut entering: Vec<Lines> = cpu.cycles(program, input.to_vec()).take(whole + 1).collect();
+    let is_long = |cycles: usize| cycles > MAX_STRETCHES * COUNTED;
+    // A run has no fewer cycles than instructions, and the interpreter counts those far sooner.
+    let mut interpreter = Interpreter::new(cpu.architecture(), program);
+    interpreter
+        .run(&mut Devices::new(cpu.architecture(), program, input.to_vec()), whole as u64 + 1);
+    let is_sure_to_be_long = is_long(interpreter.instructions() as usize);
+    let followed = if is_sure_to_be_long { 0 } else { whole + 1 };
+    let mut entering: Vec<Lines> = cpu.cycles(program, input.to_vec()).take(followed).collect();
     let mut counts: Vec<bool> = (0..entering.len()).map(|cycle| cycle < whole).collect();
-    if entering.len() > MAX_STRETCHES * COUNTED {
+    if is_sure_to_be_long || is_long(entering.len()) {
         (entering, counts) = stretches(cpu, program, input, max_cycles)
             .iter()
             .flat_map(|it| it.cycles(cpu, program))

@@ -126,6 +126,13 @@ impl Built {
                 let name = format!("load_{}_{}", formula.quantity.name(), formula.unit);
                 description.meters.extend(formula.per_count.map(|_| name));
             }
+            // Some latches belong to no unit that has gates, and would be in no unit's energy.
+            let metered = cpu.meters().toggles();
+            if let (false, Some(first)) =
+                (metered.iter().any(|it| it.unit == unit.unit), metered.first())
+            {
+                unit.unit.clone_from(&first.unit);
+            }
             description.units.push(unit);
         }
         let mut memory = |name: &str, bits: usize, accesses: usize| {

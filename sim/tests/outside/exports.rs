@@ -82,6 +82,13 @@ fn icarus_gives_the_same_outputs_from_the_verilog() {
     for (netlist, inputs) in samples() {
         sandbox.write("circuit.v", Format::Verilog.write(&netlist).unwrap());
         assert_icarus_agrees(&sandbox, "circuit.v", &netlist, &inputs);
+        if !netlist.has_v_gates() {
+            sandbox.write("circuit.ron", Format::Ron.write(&netlist).unwrap());
+            sandbox
+                .run(&["circuit", "convert", "circuit.ron", "words.v", "--word-wide"])
+                .succeeds();
+            assert_icarus_agrees(&sandbox, "words.v", &netlist, &inputs);
+        }
     }
 }
 

@@ -77,7 +77,7 @@ fn the_inverse_of_the_cpu_undoes_a_cycle() {
     sandbox
         .run(&["circuit", "inverse", "cpu", "back.ron"])
         .succeeds()
-        .complains("erase when clocked");
+        .complains("erase when their controls hold");
     let table = sandbox
         .run(&["circuit", "table", "cpu", "--over", "head.pc=0b1??? fetch.word=1"])
         .succeeds();

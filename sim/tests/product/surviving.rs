@@ -2,7 +2,6 @@
 #![cfg(unix)]
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -54,7 +53,7 @@ fn a_run_under_nohup_goes_on() {
     let sandbox = Sandbox::new();
     let mut command = Command::new("sh");
     command.args(["-c", "trap '' HUP; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_adiabat")]);
-    command.args(LONG_RUN).args(["--max-cycles", "30000"]).current_dir(sandbox.path("."));
+    command.args(LONG_RUN).args(["--max-cycles", "1000000"]).current_dir(sandbox.path("."));
     let mut child = writing(&sandbox, command);
     signal(&child, "HUP");
     child.wait().unwrap();
@@ -77,15 +76,19 @@ fn no_signal_leaves_a_hidden_file_or_harms_the_old_one() {
 }
 
 #[test]
-fn an_interrupt_keeps_the_old_saif_and_fails() {
+fn an_interrupt_keeps_the_old_files_of_activity_and_fails() {
     let sandbox = Sandbox::new();
-    let arguments = ["run", "primes", "--set", "limit=30000", "--trace", "t.saif"];
-    let mut child = writing(sandbox.write("t.saif", "kept"), sandbox.command(&arguments));
-    let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-    assert!(log.any(|line| line.contains("SAIF goes through")));
+    let arguments =
+        ["run", "primes", "--engine", "gate", "--trace", "t.saif", "--activity", "a.csv"];
+    sandbox.write("t.saif", "kept").write("a.csv", "kept");
+    let child = writing(&sandbox, sandbox.command(&arguments));
     signal(&child, "INT");
-    assert!(log.any(|line| line.contains("t.saif: not written")));
-    assert_eq!((child.wait().unwrap().code(), sandbox.read("t.saif").as_str()), (Some(1), "kept"));
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    for file in ["t.saif", "a.csv"] {
+        assert!(String::from_utf8_lossy(&output.stderr).contains(&format!("{file}: not written")));
+        assert_eq!(sandbox.read(file), "kept");
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use adiabat::{Circuit, Diagnostic, InputError, text};
+use adiabat_circuits::packed::WordVerilog;
 use adiabat_circuits::{Format, NetlistError, Verilog};
 
 use super::CircuitArgs;
@@ -23,6 +24,9 @@ pub struct ConvertArgs {
     /// Make Verilog that evaluates 64 vectors at once
     #[arg(long)]
     wide: bool,
+    /// Make the Verilog that simulates fastest, with a statement for each run of gates on a bus
+    #[arg(long, conflicts_with_all = ["wide", "function"])]
+    word_wide: bool,
     /// Give Verilog or BLIF ports for the wanted outputs alone, as ABC needs to compare functions
     #[arg(long, conflicts_with = "wide")]
     function: bool,
@@ -35,7 +39,18 @@ impl ConvertArgs {
         let netlist = circuit.netlist();
         let content = match format {
             Some(Format::Verilog) if self.wide => Verilog::wide(netlist).to_string(),
-            _ if self.wide => return Err(InputError::new("--wide is for Verilog (.v) only").into()),
+            Some(Format::Verilog) if self.word_wide && netlist.has_v_gates() => {
+                return Err(InputError::in_file(
+                    circuit.name(),
+                    "word-wide Verilog has no V gates",
+                )
+                .into());
+            }
+            Some(Format::Verilog) if self.word_wide => WordVerilog::new(netlist).to_string(),
+            _ if self.wide || self.word_wide => {
+                let option = if self.wide { "--wide" } else { "--word-wide" };
+                return Err(InputError::new(format!("{option} is for Verilog (.v) only")).into());
+            }
             Some(Format::Verilog) if self.function => function(&circuit)?.to_string(),
             Some(Format::Blif) if self.function => function(&circuit)?.blif(),
             _ if self.function => {
@@ -91,7 +106,7 @@ impl InverseArgs {
             other => InputError::new(other),
         })?;
         if circuit.netlist().landauer_bits() > 0.0 {
-            let message = "some gates erase when clocked; the inverse is defined where none is";
+            let message = "some gates erase when their controls hold, so the inverse is right only for inputs that enable none of them";
             render::warning(&Diagnostic::in_file(circuit.name(), message));
         }
         write_or_print(output.as_deref(), &format.write(&inverse)?, out)?;

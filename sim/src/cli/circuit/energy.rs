@@ -23,6 +23,7 @@ const DEFAULT_CYCLES: u32 = 9;
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FamilyName {
     /// Adiabatic: Bennett-clocked dual-rail logic
+    #[value(alias = "adiabatic")]
     Bennett,
     /// Conventional: static CMOS
     Cmos,

@@ -19,7 +19,7 @@ pub struct EvalArgs {
     #[command(flatten)]
     circuit: CircuitArgs,
     /// A bit for each line in declared order (or each free line), or values as in 'a=5 b=3'
-    #[arg(value_name = "BITS", required_unless_present = "from")]
+    #[arg(value_name = "INPUT", required_unless_present = "from")]
     inputs: Vec<String>,
     /// Take further inputs from a file, one to a line
     #[arg(long, value_name = "FILE")]

@@ -137,7 +137,8 @@ fn write_erasures(run: &RunResult, totals: &Totals, out: &mut dyn Write) -> io::
             file.and_then(|file| file.text.lines().nth((line.line as usize).checked_sub(1)?));
         let words: Vec<&str> = text.unwrap_or_default().split_whitespace().collect();
         let (bits, text) = (decimal(line.landauer_bits), words.join(" "));
-        row(out, "", &format!("{bits:>width$} at {}:{}  {text:.60}", line.file, line.line))?;
+        let more = if text.chars().count() > 60 { "..." } else { "" };
+        row(out, "", &format!("{bits:>width$} at {}:{}  {text:.60}{more}", line.file, line.line))?;
     }
     match run.erasing_lines.len() - shown.len() {
         0 => Ok(()),

@@ -20,7 +20,8 @@ pub struct TraceArgs {
     /// Add up every N cycles into one row
     #[arg(long, value_name = "N", value_parser = positive::<NonZeroU64>, requires = "trace")]
     sum: Option<NonZeroU64>,
-    /// Write the trace faster, without the counts that a characterised technology needs
+    /// Write the trace faster, without the counts that are needed to price it later in a technology
+    /// of transistors such as sky130
     #[arg(long, requires = "trace")]
     no_loads: bool,
     /// Add the buses that match, such as 'execute.*', to a .vcd or .fst trace; may be repeated
@@ -29,6 +30,9 @@ pub struct TraceArgs {
     /// Write an interactive report, as one file that works offline
     #[arg(long, value_name = "OUT.html")]
     report: Option<OutputPath>,
+    /// Write a row for each gate, with its toggles and its joules over the whole run
+    #[arg(long, value_name = "OUT.csv|OUT.parquet")]
+    activity: Option<OutputPath>,
 }
 
 impl TraceArgs {
@@ -40,6 +44,7 @@ impl TraceArgs {
             omits_loads: self.no_loads,
             probes: self.probe,
             report: self.report.map(|path| path.to_path_buf()),
+            activity: self.activity.map(|path| path.to_path_buf()),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A stretch of cycles: what was predicted for it, and what the gates made of it.
 
 use adiabat_circuits::Lines;
+use adiabat_circuits::nets::NetCounts;
 use adiabat_isa::State;
 use adiabat_traces::{Batch, Slot, Totals};
 
@@ -69,6 +70,9 @@ pub(super) struct Job {
     pub proof: Option<(Lines, Lines)>,
     /// What the load meters read in the last cycle.
     pub last_probes: Vec<bool>,
+    /// What the watched nets did, and the samples of the first cycle and the last.
+    pub nets: Vec<NetCounts>,
+    pub end_samples: [Vec<bool>; 2],
 }
 
 impl Job {
@@ -81,6 +85,8 @@ impl Job {
             totals: Totals::default(),
             proof: None,
             last_probes: Vec::new(),
+            nets: Vec::new(),
+            end_samples: Default::default(),
         }
     }
 

@@ -7,7 +7,9 @@
 //! the interpreter did. At the first job that fails, the gate engine takes over.
 
 mod job;
+mod ports;
 mod predictor;
+mod sampler;
 mod worker;
 
 use std::collections::VecDeque;
@@ -34,11 +36,11 @@ pub(super) fn run(
     sink: &mut dyn Sink,
 ) -> Result<(), TraceError> {
     let (cpu, program) = (processor.cpu, processor.program);
-    let evaluator = Evaluator::new(cpu.netlist(), simulation.vectors);
+    let evaluator = Evaluator::for_machine(cpu.netlist(), simulation.vectors);
     let mut hardware = Hardware::new(cpu, evaluator, &processor.ports.store, program.cells.len());
     hardware.estimator = processor.loads.is_some().then(|| &cpu.built().estimator);
-    hardware.keeps_toggles = sink.reads_toggles();
-    let mut predictor = Predictor::new(cpu, program, simulation.max_cycles);
+    (hardware.keeps_toggles, hardware.watches) = (sink.reads_toggles(), simulation.watches);
+    let mut predictor = Predictor::new(cpu, program, simulation.max_cycles, sink.reads_toggles());
     thread::scope(|scope| {
         let mut pool = WorkerPool::new(scope, &hardware, simulation.threads.min(MAX_WORKERS));
         let mut spare: Option<Job> = None;
@@ -77,6 +79,9 @@ fn accept(job: &Job, simulation: &mut Simulation, processor: &mut Processor) -> 
     processor.words = processor.cpu.forward.pack(end);
     processor.cycle = job.batch.cycles().end;
     processor.loads.iter_mut().for_each(|loads| loads.follow(&job.last_probes));
+    if let Some(samples) = &mut simulation.samples {
+        samples.follow(job.batch.cycles(), &job.end_samples, &job.nets);
+    }
     let latest = job.log.slots[..job.log.warm_up + job.batch.len()].iter().rev();
     let in_flight = &mut processor.slots[..processor.cpu.interface.depth()];
     in_flight.iter_mut().zip(latest).for_each(|(slot, &fetched)| *slot = fetched);

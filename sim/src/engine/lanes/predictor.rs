@@ -2,7 +2,7 @@
 
 use adiabat_circuits::sliced::{Counts, LANES};
 use adiabat_isa::{Cell, Devices, FaultKind, Interpreter, Ports, Program, Stop};
-use adiabat_traces::Slot;
+use adiabat_traces::{Batch, Slot};
 
 use super::job::{Job, Log, PortUse};
 use crate::Cpu;
@@ -10,7 +10,9 @@ use crate::engine::Exchange;
 
 /// A lane's cycles in the first job: few, so that a short run still spreads over many lanes.
 const FIRST_STEPS: usize = 3 * Counts::STEPS;
-/// A lane's cycles afterwards. A power of two would put all lanes into the same cache sets.
+/// A lane's cycles afterwards, if a sink reads the counts of each. More would not stay in the cache.
+const TRACED_STEPS: usize = Batch::CYCLES / LANES;
+/// The same otherwise. A power of two would put all lanes into the same cache sets.
 const STEPS: usize = 15 * Counts::STEPS;
 
 pub(super) struct Predictor<'a> {
@@ -20,11 +22,12 @@ pub(super) struct Predictor<'a> {
     log: Log,
     first_cycle: u64,
     max_cycles: u64,
+    is_traced: bool,
     is_done: bool,
 }
 
 impl<'a> Predictor<'a> {
-    pub fn new(cpu: &Cpu, program: &'a Program, max_cycles: u64) -> Self {
+    pub fn new(cpu: &Cpu, program: &'a Program, max_cycles: u64, is_traced: bool) -> Self {
         let interpreter = Interpreter::new(cpu.architecture(), program);
         let mut log = Log::new(cpu);
         (log.slots, log.checkpoints) = (vec![Slot::EMPTY; log.warm_up], vec![interpreter.state()]);
@@ -37,6 +40,7 @@ impl<'a> Predictor<'a> {
             log,
             first_cycle: 0,
             max_cycles,
+            is_traced,
             is_done: false,
         }
     }
@@ -53,7 +57,14 @@ impl<'a> Predictor<'a> {
 
     /// Predicts the next cycles into `job`, unless too few are left to fill one lane.
     pub fn fill(&mut self, mut job: Job, devices: &mut Devices) -> Option<Job> {
-        let steps = if self.first_cycle == 0 { FIRST_STEPS } else { STEPS };
+        // The second job makes up a whole batch with the first, so that writers need copy no later one.
+        let steps = match self.first_cycle {
+            0 => FIRST_STEPS,
+            cycle if self.is_traced => {
+                TRACED_STEPS - (cycle % Batch::CYCLES as u64) as usize / LANES
+            }
+            _ => STEPS,
+        };
         let allowed = ((self.max_cycles - self.first_cycle) / steps as u64).min(LANES as u64);
         let mut lanes: usize = 0;
         while lanes < allowed as usize && self.log_until((lanes + 1) * steps, devices) {

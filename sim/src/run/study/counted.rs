@@ -102,7 +102,7 @@ impl Counted {
         let goes_on = |_| !watch.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
         stored.each_rows(&goes_on, &mut |_| Ok(()))?;
         let (totals, mut warnings) =
-            (stored.reader.read_totals()?, Vec::from_iter(stored.repricing()));
+            (stored.reader.read_totals()?, Vec::from_iter(stored.repricing_note(false)));
         let (ending, held) = (stored.reader.ending(), totals.cycles);
         if held == 0 {
             return Err(refuse(&"the trace holds no cycle"));

@@ -2,13 +2,15 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use adiabat::{Cpu, Engine, Exchange, Outcome, Processor, RunError, Simulation, Step};
+use adiabat::{
+    Cpu, Engine, Exchange, Organisation, Outcome, Processor, RunError, Simulation, Step,
+};
 use adiabat_circuits::sliced::SimdLevel;
 use adiabat_isa::{Architecture, Program};
 use adiabat_traces::{Batch, Sink, Status, TraceError};
 
 use super::random::{Generator, input};
-use super::{bob32, cpus, run, traced};
+use super::{bob32, cpus, organised, run, traced};
 
 /// Counts through memory for ever, printing now and then.
 const WALK: &str = "
@@ -85,6 +87,24 @@ fn the_gate_engine_gives_the_trace_of_the_plain_loop() {
         }
         let (outcome, trace) = traced(limited(&cpu, &program, Engine::Gate, 10_000));
         assert_eq!((outcome.state, trace), (processor.state(), plain));
+    }
+}
+
+#[test]
+fn a_run_that_is_long_enough_for_machine_code_is_the_same_on_every_instruction_set() {
+    let machine = Architecture::bob32().with_word(16).unwrap();
+    let program = Generator::new(&machine, 5).endless();
+    for &organisation in Organisation::ALL {
+        let cpu = organised(&machine, organisation);
+        let cycles = if cpu.is_conventional() { 70_000 } else { 400_000 };
+        let on = |engine| limited(&cpu, &program, engine, cycles).counting_loads();
+        let (gate, gate_trace) = traced(on(Engine::Gate).vectors(SimdLevel::portable()));
+        for vectors in SimdLevel::available() {
+            let (lanes, trace) = traced(on(Engine::Lanes).vectors(vectors));
+            assert!(lanes.cycles_on_lanes > cycles - 240, "{organisation}: {:?}", lanes.fault);
+            assert_same_results(&gate, &lanes);
+            assert!(gate_trace == trace, "{organisation} with {}", vectors.name());
+        }
     }
 }
 

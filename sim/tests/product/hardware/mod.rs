@@ -1,5 +1,6 @@
 //! The CPU and its engines, through the library.
 
+mod activity;
 mod cosimulation;
 mod engines;
 mod faults;

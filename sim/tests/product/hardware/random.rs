@@ -71,6 +71,15 @@ impl<'a> Generator<'a> {
         self.finish(entry)
     }
 
+    /// The same loop, which goes on until its counter overflows.
+    pub fn endless(self) -> Program {
+        let mut program = self.orderly(1, true);
+        let step = Cell::Code(Instruction::new(Op::Add1, &[LIMIT], 0));
+        let at = program.cells.iter().rposition(|cell| *cell == step).unwrap();
+        program.cells[at] = Cell::Code(Instruction::new(Op::Xori, &[LIMIT], 0));
+        program
+    }
+
     /// Straight through reversible code, then back through it and off its start.
     pub fn there_and_back(mut self) -> Program {
         self.seed_registers();
