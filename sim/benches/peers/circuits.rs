@@ -1,4 +1,4 @@
-//! Circuits from the field in Adiabat and in Verilator, and the time to prove.
+//! Circuits in Adiabat and in Verilator, and the time to prove.
 //!
 //! Both sides use one thread, take their inputs from memory and leave every line's output there.
 
@@ -9,16 +9,17 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use adiabat::Circuit;
+use adiabat::{Circuit, Machine};
 use adiabat_circuits::sliced::{LANES, SimdLevel, Slice};
-use adiabat_circuits::{FunctionEvaluator, Line, Netlist, Port, Verilog};
+use adiabat_circuits::{Builder, Control, FunctionEvaluator, Line, Netlist, Port, Verilog};
 
 use crate::Result;
-use crate::process::{ADIABAT, REPEATS, best_of, shared, timed, tool, verilator_make_flags};
+use crate::process::{ADIABAT, REPEATS, repeated, shared, timed, tool, verilator_make_flags};
 use crate::report::Report;
+use crate::spread::Spread;
 
-/// Short passes are repeated for this long, and the fastest counts.
-const SECONDS: f64 = 0.5;
+/// Each timing is the mean of as many passes through the vectors as fill this time.
+const SECONDS: f64 = 0.2;
 
 /// The values of every line for many vectors: for each [`VECTORS`] vectors, each line.
 type Blocks = Vec<Vec<[Slice; 4]>>;
@@ -43,28 +44,69 @@ pub fn check(folder: &Path) -> Result {
     Ok(())
 }
 
-pub fn measure(folder: &Path, report: &mut Report) -> Result {
+/// The CPU's own ALU, which has many lines for its gates, and a cascade that has few.
+pub fn measure_generated(folder: &Path, report: &mut Report) -> Result {
+    let alu = Circuit::find("alu:32", &Machine::load("bob32")?)?;
+    let mut ratios: Vec<Spread> = Vec::new();
+    for (name, netlist) in [("alu_32", alu.netlist()), ("cascade", &cascade()?)] {
+        let inputs = random_inputs(netlist, 1 << 18);
+        ratios.extend(compare(name, netlist, &inputs, &[true], folder, report)?);
+    }
+    let least = ratios.into_iter().min_by(|a, b| a.median.total_cmp(&b.median));
+    report.strongest("bulk", least.ok_or("no circuit was run")?, 2.0);
+    Ok(())
+}
+
+pub fn measure_revlib(folder: &Path, report: &mut Report) -> Result {
     for name in ["alu_318", "urf3_155"] {
         let circuit = Circuit::read(shared(&format!("circuits/{name}.real")))?;
         let netlist = circuit.netlist();
         let inputs =
             if name == "urf3_155" { all_inputs(netlist) } else { random_inputs(netlist, 1 << 20) };
-        let start = Instant::now();
-        let bulk = FunctionEvaluator::new(netlist, SimdLevel::detect());
-        report.figure(&format!("build.{name}.adiabat.seconds"), start.elapsed().as_secs_f64());
-        let (seconds, outputs) = adiabat(&bulk, &inputs);
-        let vectors = (inputs.len() * VECTORS) as f64;
-        report.figure(&format!("{name}.adiabat.vectors_per_second"), vectors / seconds);
-        for (peer, wide) in [("verilator", false), ("verilator_64_wide", true)] {
-            let peer = format!("{name}.{peer}");
-            let (theirs, build) =
-                verilator(&folder.join(&peer), netlist, wide, [&inputs, &outputs], "-O3")?;
-            report.figure(&format!("build.{peer}.seconds"), build);
-            report.figure(&format!("{peer}.vectors_per_second"), vectors / theirs);
-            report.ratio(&peer, theirs / seconds, (!wide).then_some(50.0));
-        }
+        compare(name, netlist, &inputs, &[false, true], folder, report)?;
     }
     Ok(())
+}
+
+/// Seeded NOT, CNOT and Toffoli gates on twelve lines, much as in RevLib's unstructured functions.
+fn cascade() -> Result<Netlist> {
+    let (mut builder, mut random) = (Builder::new("cascade"), fastrand::Rng::with_seed(1));
+    let mut lines = builder.bus("x", 12);
+    for _ in 0..4000 {
+        random.shuffle(&mut lines);
+        let controls: Vec<Control> =
+            lines[1..].iter().take(random.usize(0..4)).map(|it| it.high()).collect();
+        builder.flip(&controls, lines[0]);
+    }
+    Ok(builder.finish()?)
+}
+
+/// How many times faster Adiabat is than Verilator on each export, by whether that is 64 wide.
+fn compare(
+    name: &str,
+    netlist: &Netlist,
+    inputs: &Blocks,
+    exports: &[bool],
+    folder: &Path,
+    report: &mut Report,
+) -> Result<Vec<Spread>> {
+    let start = Instant::now();
+    let bulk = FunctionEvaluator::new(netlist, SimdLevel::detect());
+    report.figure(&format!("build.{name}.adiabat.seconds"), start.elapsed().as_secs_f64());
+    let (seconds, outputs) = adiabat(&bulk, inputs);
+    let rate = |seconds: f64| (inputs.len() * VECTORS) as f64 / seconds;
+    report.figure(&format!("{name}.adiabat.vectors_per_second"), seconds.map(rate));
+    let mut ratios: Vec<Spread> = Vec::new();
+    for &wide in exports {
+        let peer = format!("{name}.verilator{}", if wide { "_64_wide" } else { "" });
+        let (theirs, build) =
+            verilator(&folder.join(&peer), netlist, wide, [inputs, &outputs], "-O3")?;
+        report.figure(&format!("build.{peer}.seconds"), build);
+        report.figure(&format!("{peer}.vectors_per_second"), theirs.map(rate));
+        report.ratio(&peer, theirs.over(seconds), (!wide).then_some(50.0));
+        ratios.push(theirs.over(seconds));
+    }
+    Ok(ratios)
 }
 
 /// Whole processes of `circuit equiv` on adders.
@@ -74,7 +116,7 @@ pub fn measure_proofs(report: &mut Report) -> Result {
         let mut command = Command::new(ADIABAT);
         report.figure(
             &name,
-            best_of(command.args(["circuit", "equiv", "takahashi", other]), &[0])?.0,
+            repeated(command.args(["circuit", "equiv", "takahashi", other]), &[0])?.0,
         );
     }
     Ok(())
@@ -106,36 +148,38 @@ fn inputs(
     (0..vectors / VECTORS).map(block).collect()
 }
 
-/// The seconds of the fastest pass, and the outputs.
-fn adiabat(bulk: &FunctionEvaluator, inputs: &Blocks) -> (f64, Blocks) {
+/// The seconds of a pass, and the outputs.
+fn adiabat(bulk: &FunctionEvaluator, inputs: &Blocks) -> (Spread, Blocks) {
     let (mut outputs, mut scratch) = (inputs.clone(), Vec::new());
-    let mut passes: Vec<f64> = Vec::new();
-    while passes.len() < REPEATS || passes.iter().sum::<f64>() < SECONDS {
-        let start = Instant::now();
-        for (input, output) in inputs.iter().zip(&mut outputs) {
-            output.copy_from_slice(input);
-            bulk.evaluate(output, &mut scratch);
+    let timing = |_| {
+        let (start, mut passes) = (Instant::now(), 0.0);
+        while start.elapsed().as_secs_f64() < SECONDS {
+            for (input, output) in inputs.iter().zip(&mut outputs) {
+                output.copy_from_slice(input);
+                bulk.evaluate(output, &mut scratch);
+            }
+            passes += 1.0;
         }
-        passes.push(start.elapsed().as_secs_f64());
-    }
-    (passes.into_iter().fold(f64::INFINITY, f64::min), outputs)
+        start.elapsed().as_secs_f64() / passes
+    };
+    (Spread::of((0..REPEATS).map(timing).collect()), outputs)
 }
 
-/// The seconds of the fastest pass and of the build. Fails unless the outputs are as expected.
+/// The seconds of a pass and of the build. Fails unless the outputs are as expected.
 fn verilator(
     folder: &Path,
     netlist: &Netlist,
     wide: bool,
     [inputs, expected]: [&Blocks; 2],
     optimisation: &str,
-) -> Result<(f64, f64)> {
+) -> Result<(Spread, f64)> {
     let (module, each) =
         if wide { (Verilog::wide(netlist), 64) } else { (Verilog::new(netlist), 1) };
     let (calls, expected) =
         (inputs.len() * VECTORS / each, records(module.outputs(), expected, each));
     let mut header =
         format!("const size_t CALLS = {calls}, OUTPUT_BYTES = {};\n", expected.len() / calls);
-    writeln!(header, "const int PASSES = {REPEATS};\nconst double SECONDS = {SECONDS};")?;
+    writeln!(header, "const int REPEATS = {REPEATS};\nconst double SECONDS = {SECONDS};")?;
     for (list, ports) in [("each_input", module.inputs()), ("each_output", module.outputs())] {
         let ports: Vec<String> =
             ports.iter().map(|port| format!("each(c.{});", port.name)).collect();
@@ -158,7 +202,8 @@ fn verilator(
     if fs::read(folder.join("outputs.bin"))? != expected {
         return Err(format!("Verilator and Adiabat differ on {}", netlist.name()).into());
     }
-    Ok((printed.trim().parse()?, build_seconds))
+    let seconds = printed.lines().map(str::parse).collect::<std::result::Result<_, _>>()?;
+    Ok((Spread::of(seconds), build_seconds))
 }
 
 /// For each call on `each` vectors, the bytes in which Verilator holds `ports`.

@@ -36,7 +36,7 @@ impl<'a> Harness<'a> {
     }
 
     /// The module `bench`. Its first clock loads the entry, and each later one is a cycle.
-    pub fn verilog(&self) -> Result<String> {
+    pub fn verilog(&self, is_traced: bool) -> Result<String> {
         let bus = |name: &str| self.cpu.netlist().bus(name).ok_or(format!("no bus {name}"));
         let exchange = bus("execute.control.exchange")?[0].0 - bus("execute.control")?[0].0;
         let (word_top, top) = (bus("fetch.word")?.len() - 1, INDEX_BITS - 1);
@@ -60,6 +60,7 @@ impl<'a> Harness<'a> {
         }
         Ok(format!(
             "module bench(input clock, input [7:0] probe, output reg [31:0] value);
+  /*verilator tracing_off*/
 {state}  reg [2:0] age = 0;
   reg [31:0] checksum = 0;
   reg [31:0] entry [0:0];
@@ -90,27 +91,53 @@ impl<'a> Harness<'a> {
   always @* case (probe)
 {shown}    default: value = checksum;
   endcase
-endmodule
+{}endmodule
 ",
+            if is_traced { self.traced() } else { String::new() },
             last_word = (1 << INDEX_BITS) - 1,
             last_datum = (16 << INDEX_BITS) - 1,
             index_top = top + 4,
         ))
     }
 
+    /// The signals of Adiabat's default waveform, but for the energies, which no peer has.
+    fn traced(&self) -> String {
+        let registers = 0..self.cpu.architecture().registers();
+        let registers: String =
+            registers.map(|n| format!("  wire [31:0] register{n} = r{n};\n")).collect();
+        format!(
+            "  reg [95:0] source [0:{last_word}];
+  initial $readmemh(\"source.hex\", source);
+  /*verilator tracing_on*/
+{registers}  reg [23:0] fetch = 0, read = 0, execute = 0, write = 0, unfetch = 0;
+  always @(posedge clock) {{fetch, read, execute, write, unfetch}} <= {{head_pc[23:0], fetch, read, execute, write}};
+  wire [23:0] pc = execute;
+  wire [31:0] line = source[pc[{top}:0]][95:64];
+  wire [63:0] op = source[pc[{top}:0]][63:0];
+",
+            last_word = (1 << INDEX_BITS) - 1,
+            top = INDEX_BITS - 1,
+        )
+    }
+
     /// Writes the files that the module loads.
     pub fn write_program(&self, program: &Program, folder: &Path) -> Result {
-        let (mut store, mut data) = (String::new(), String::new());
-        for cell in &program.cells {
-            let (word, datum) = match cell {
-                Cell::Code(found) => (self.cpu.architecture().encode(found) << 1 | 1, 0),
-                Cell::Data(value) => (0, *value),
+        let [mut store, mut data, mut source]: [String; 3] = Default::default();
+        for (cell, origin) in program.cells.iter().zip(&program.origins) {
+            let (word, datum, op) = match cell {
+                Cell::Code(it) => {
+                    (self.cpu.architecture().encode(it) << 1 | 1, 0, it.op.row().mnemonic)
+                }
+                Cell::Data(value) => (0, *value, ""),
             };
+            let op = format!("{op:8.8}").bytes().fold(0, |text, byte| text << 8 | u64::from(byte));
+            writeln!(source, "{:08x}{op:016x}", origin.line)?;
             writeln!(store, "{word:x}")?;
             writeln!(data, "{datum:x}")?;
         }
         fs::write(folder.join("entry.hex"), format!("{:x}\n", program.entry))?;
         fs::write(folder.join("store.hex"), store)?;
+        fs::write(folder.join("source.hex"), source)?;
         Ok(fs::write(folder.join("data.hex"), data)?)
     }
 

@@ -5,13 +5,13 @@
 mod circuits;
 mod cpu;
 mod harness;
-mod limit;
+mod machines;
 mod peer;
 mod process;
 mod reading;
 mod report;
 mod scaling;
-mod transistors;
+mod spread;
 mod workload;
 
 use std::process::ExitCode;
@@ -28,16 +28,17 @@ enum Section {
     Cpu,
     /// Time and memory at 1, 10 and 100 million cycles
     Scaling,
-    /// The vector kernel against the rate at which this processor stores vectors
-    Limit,
+    /// Many vectors through two generated circuits, against Verilator
+    Bulk,
     /// Two RevLib circuits against Verilator
     Circuits,
     /// Time and memory to read files of two sizes
     Reading,
     /// The time to prove two adders equal
     Proofs,
-    /// A run in a characterised technology against one in a lumped technology
-    Transistors,
+    /// The other machines against bob32, and a characterised technology against a lumped one
+    #[value(alias = "transistors")]
+    Machines,
 }
 
 #[derive(Parser)]
@@ -45,12 +46,8 @@ struct Args {
     /// Print one JSON document
     #[arg(long)]
     json: bool,
-    /// The sections to run; `circuits` must be asked for, because Verilator builds it so slowly
-    #[arg(
-        long,
-        value_delimiter = ',',
-        default_value = "cpu,scaling,limit,reading,proofs,transistors"
-    )]
+    /// The sections to run; `circuits` must be asked for, because it needs ../shared and is slow
+    #[arg(long, value_delimiter = ',', default_value = "cpu,bulk,scaling,reading,proofs,machines")]
     only: Vec<Section>,
     /// Time nothing: only check that every peer reaches Adiabat's state
     #[arg(long)]
@@ -84,11 +81,11 @@ fn run(args: &Args) -> Result {
     if wants(Section::Scaling) {
         scaling::measure(folder.path(), &mut report)?;
     }
-    if wants(Section::Limit) {
-        limit::measure(&mut report)?;
+    if wants(Section::Bulk) {
+        circuits::measure_generated(folder.path(), &mut report)?;
     }
     if wants(Section::Circuits) {
-        circuits::measure(folder.path(), &mut report)?;
+        circuits::measure_revlib(folder.path(), &mut report)?;
     }
     if wants(Section::Reading) {
         reading::measure(folder.path(), &mut report)?;
@@ -96,8 +93,8 @@ fn run(args: &Args) -> Result {
     if wants(Section::Proofs) {
         circuits::measure_proofs(&mut report)?;
     }
-    if wants(Section::Transistors) {
-        transistors::measure(&mut report)?;
+    if wants(Section::Machines) {
+        machines::measure(&mut report)?;
     }
     if args.json {
         println!("{}", serde_json::to_string_pretty(&report)?);

@@ -11,12 +11,13 @@ use adiabat_isa::Program;
 
 use crate::Result;
 use crate::harness::Harness;
-use crate::process::{best_of, timed, tool, verilator_make_flags};
+use crate::process::{repeated, timed, tool, verilator_make_flags};
+use crate::spread::Spread;
 
 /// A peer runs a prefix of the program that takes about this long.
 const SECONDS: f64 = 0.7;
 /// The longest prefix, which the gate engine must also step through for the comparison.
-const MOST_CYCLES: u64 = 3_000_000;
+const MOST_CYCLES: u64 = 5_000_000;
 
 const ICARUS_DRIVER: &str = r#"module driver;
   reg clock = 0; reg [7:0] probe = 0; wire [31:0] value; integer cycles, probes;
@@ -30,7 +31,15 @@ endmodule
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Simulator {
-    Verilator { threads: usize },
+    Verilator {
+        threads: usize,
+    },
+    /// Verilator, counting the toggles of every net.
+    Coverage,
+    /// Verilator, writing an FST file with the help of so many more threads.
+    Waveform {
+        threads: usize,
+    },
     Cxxrtl,
     Icarus,
 }
@@ -65,7 +74,10 @@ impl<'a> Peer<'a> {
             Export::WordWide => WordVerilog::new(cpu.netlist()).to_string(),
         };
         fs::create_dir_all(&folder)?;
-        fs::write(folder.join("bench.v"), harness.verilog()? + &cycle)?;
+        fs::write(
+            folder.join("bench.v"),
+            harness.verilog(matches!(simulator, Simulator::Waveform { .. }))? + &cycle,
+        )?;
         fs::write(folder.join("driver.cpp"), include_str!("driver.cpp"))?;
         fs::write(folder.join("driver.v"), ICARUS_DRIVER)?;
         harness.write_program(program, &folder)?;
@@ -80,9 +92,9 @@ impl<'a> Peer<'a> {
     }
 
     /// Cycles a second, without the time that it takes to start, on a run that is checked.
-    pub fn rate(&self, program: &Program) -> Result<f64> {
+    pub fn rate(&self, program: &Program) -> Result<Spread> {
         self.harness.write_program(program, &self.folder)?;
-        let start_up = best_of(&mut self.command(0), &[0])?.0;
+        let start_up = repeated(&mut self.command(0), &[0])?.0.median;
         let mut cycles: u64 = 100;
         while cycles < MOST_CYCLES {
             let seconds = timed(&mut self.command(cycles), &[0])?.0 - start_up;
@@ -92,9 +104,9 @@ impl<'a> Peer<'a> {
             let growth = (1.2 * SECONDS / seconds.max(1e-3)).clamp(2.0, 30.0);
             cycles = MOST_CYCLES.min((cycles as f64 * growth) as u64);
         }
-        let (seconds, output) = best_of(&mut self.command(cycles), &[0])?;
+        let (seconds, output) = repeated(&mut self.command(cycles), &[0])?;
         self.compare(program, cycles, &output)?;
-        Ok(cycles as f64 / (seconds - start_up))
+        Ok(seconds.map(|seconds| cycles as f64 / (seconds - start_up)))
     }
 
     fn command(&self, cycles: u64) -> Command {
@@ -114,24 +126,51 @@ impl<'a> Peer<'a> {
         let expected = self.harness.expected(program, cycles)?;
         let expected: Vec<String> = expected.iter().map(|value| format!("{value:x}")).collect();
         if shown == expected {
-            return Ok(());
+            return self.check_files(cycles);
         }
         let peer = self.folder.display();
         Err(format!("{peer} differs after {cycles} cycles:\n{shown:?}\nnot\n{expected:?}").into())
     }
+
+    /// A peer that left its file out would seem too fast.
+    fn check_files(&self, cycles: u64) -> Result {
+        let is_there = match self.simulator {
+            Simulator::Coverage => {
+                let points = fs::read_to_string(self.folder.join("coverage.dat"))?;
+                points.lines().filter(|line| !line.ends_with(" 0")).count() > 1000
+            }
+            Simulator::Waveform { .. } => {
+                let waveform = wellen::simple::read(self.folder.join("waveform.fst"))?;
+                let signals = waveform.hierarchy().all_vars().count();
+                (40..50).contains(&signals) && waveform.time_table().last() == Some(&cycles)
+            }
+            _ => true,
+        };
+        if is_there {
+            Ok(())
+        } else {
+            Err(format!("{} wrote the wrong file", self.folder.display()).into())
+        }
+    }
 }
 
 fn compile(folder: &Path, simulator: Simulator, optimisation: &str) -> Result<f64> {
+    let verilator = |options: &str| {
+        let line = format!(
+            "verilator --cc --exe --build -j 0 -O3 {options} --x-assign fast --x-initial fast \
+             --noassert -Wno-fatal -Wno-lint -Wno-style --top-module bench {} \
+             -CFLAGS -march=native -o ../simulate bench.v driver.cpp",
+            verilator_make_flags(optimisation)
+        );
+        tool(folder, &line)
+    };
     match simulator {
-        Simulator::Verilator { threads } => tool(
-            folder,
-            &format!(
-                "verilator --cc --exe --build -j 0 -O3 --threads {threads} --x-assign fast \
-                 --x-initial fast --noassert -Wno-fatal -Wno-lint -Wno-style --top-module bench \
-                 {} -CFLAGS -march=native -o ../simulate bench.v driver.cpp",
-                verilator_make_flags(optimisation)
-            ),
-        ),
+        Simulator::Verilator { threads } => verilator(&format!("--threads {threads}")),
+        Simulator::Coverage => verilator("--coverage-toggle"),
+        Simulator::Waveform { threads: 0 } => verilator("--trace-fst"),
+        Simulator::Waveform { threads } => {
+            verilator(&format!("--trace-fst --trace-threads {threads}"))
+        }
         Simulator::Cxxrtl => {
             let script = "read_verilog bench.v; hierarchy -top bench; proc; flatten; opt; \
                           write_cxxrtl -O6 -g0 bench.cpp";

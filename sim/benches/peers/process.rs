@@ -8,11 +8,12 @@ use std::time::Instant;
 
 use crate::Result;
 use crate::report::Report;
+use crate::spread::Spread;
 
 /// The command under test.
 pub const ADIABAT: &str = env!("CARGO_BIN_EXE_adiabat");
-/// Each timing is the best of this many, for Adiabat and its peers alike.
-pub const REPEATS: usize = 3;
+/// Each timing is the median of this many, for Adiabat and its peers alike.
+pub const REPEATS: usize = 5;
 
 /// A file of the outside test cases, which lie beside the checkout.
 pub fn shared(name: &str) -> PathBuf {
@@ -33,13 +34,11 @@ pub fn timed(command: &mut Command, allowed_codes: &[i32]) -> Result<(f64, Strin
     Ok((seconds, stdout))
 }
 
-/// As [`timed`], for the fastest of several runs.
-pub fn best_of(command: &mut Command, allowed_codes: &[i32]) -> Result<(f64, String)> {
-    let mut best = timed(command, allowed_codes)?;
-    for _ in 1..REPEATS {
-        best.0 = best.0.min(timed(command, allowed_codes)?.0);
-    }
-    Ok(best)
+/// As [`timed`], for several runs.
+pub fn repeated(command: &mut Command, allowed_codes: &[i32]) -> Result<(Spread, String)> {
+    let runs: Result<Vec<_>> = (0..REPEATS).map(|_| timed(command, allowed_codes)).collect();
+    let (seconds, mut outputs): (Vec<f64>, Vec<String>) = runs?.into_iter().unzip();
+    Ok((Spread::of(seconds), outputs.swap_remove(0)))
 }
 
 /// Runs a tool in `folder`, with arguments separated by blanks, and gives its wall time.
@@ -49,10 +48,9 @@ pub fn tool(folder: &Path, line: &str) -> Result<f64> {
     Ok(timed(command.args(words).current_dir(folder), &[0])?.0)
 }
 
-/// Optimises the model so. An unoptimised check does not optimise Verilator's own library either.
+/// Optimises the model so, and Verilator's own library, which writes the waveforms.
 pub fn verilator_make_flags(optimisation: &str) -> String {
-    let library = if optimisation == "-O0" { " -MAKEFLAGS OPT_GLOBAL=-O0" } else { "" };
-    format!("-MAKEFLAGS OPT_FAST={optimisation}{library}")
+    format!("-MAKEFLAGS OPT_FAST={optimisation} -MAKEFLAGS OPT_GLOBAL={optimisation}")
 }
 
 /// Reports the seconds and the peak memory of `adiabat` in `folder`, and gives its output.
@@ -65,7 +63,7 @@ pub fn report_cost(
 ) -> Result<String> {
     let mut command = Command::new("time");
     command.args(["--quiet", "--format", "%M", "--output", "peak", ADIABAT]);
-    let (seconds, output) = best_of(command.args(arguments).current_dir(folder), &[code])?;
+    let (seconds, output) = repeated(command.args(arguments).current_dir(folder), &[code])?;
     let kibibytes: f64 = fs::read_to_string(folder.join("peak"))?.trim().parse()?;
     report.figure(&format!("{name}.seconds"), seconds);
     report.figure(&format!("{name}.peak_megabytes"), kibibytes * 1024.0 / 1e6);

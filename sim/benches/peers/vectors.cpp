@@ -1,7 +1,6 @@
 // Calls a verilated circuit once for each record of inputs.bin, and writes outputs.bin.
-// A record is the bytes of each port in turn. Prints the seconds of the fastest pass.
+// A record is the bytes of each port in turn. Prints the seconds of a pass, REPEATS times.
 
-#include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <cstring>
@@ -19,9 +18,7 @@ int main() {
   const std::vector<char> inputs((std::istreambuf_iterator<char>(file)), {});
   std::vector<char> outputs(CALLS * OUTPUT_BYTES);
 
-  double best = 1e9, spent = 0;
-  for (int pass = 0; pass < PASSES || spent < SECONDS; pass++) {
-    const auto start = Clock::now();
+  const auto pass = [&] {
     const char *from = inputs.data();
     char *to = outputs.data();
     for (size_t call = 0; call < CALLS; call++) {
@@ -35,10 +32,15 @@ int main() {
         to += sizeof port;
       });
     }
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    best = std::min(best, seconds);
-    spent += seconds;
+  };
+  for (int repeat = 0; repeat < REPEATS; repeat++) {
+    const auto start = Clock::now();
+    double seconds = 0, passes = 0;
+    for (; seconds < SECONDS; passes++) {
+      pass();
+      seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    }
+    std::printf("%.12f\n", seconds / passes);
   }
   std::ofstream("outputs.bin", std::ios::binary).write(outputs.data(), outputs.size());
-  std::printf("%.9f\n", best);
 }

@@ -8,7 +8,8 @@ use adiabat_isa::Program;
 use serde_json::Value;
 
 use crate::Result;
-use crate::process::{ADIABAT, best_of, shared};
+use crate::process::{ADIABAT, repeated, shared};
+use crate::spread::Spread;
 
 pub struct Workload {
     pub name: &'static str,
@@ -21,7 +22,7 @@ impl Workload {
         Self { name: "mixed_04", source: shared("pal/mixed_04.pal") }
     }
 
-    /// A compiled program that works in memory, for more than 100 million cycles.
+    /// A compiled program that works in memory, for more than 200 million cycles.
     pub fn compiled() -> Self {
         let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/sorting.ja");
         Self { name: "compiled", source: source.into() }
@@ -39,9 +40,9 @@ impl Workload {
     }
 
     /// The seconds that `adiabat run` takes, and its summary.
-    pub fn time(&self, limit: u64, options: &[&str]) -> Result<(f64, Value)> {
+    pub fn time(&self, limit: u64, options: &[&str]) -> Result<(Spread, Value)> {
         let mut command = Command::new(ADIABAT);
-        let (seconds, json) = best_of(command.args(self.arguments(limit)).args(options), &[0, 1])?;
+        let (seconds, json) = repeated(command.args(self.arguments(limit)).args(options), &[0, 1])?;
         let summary: Value = serde_json::from_str(&json)?;
         match summary["status"].as_str() {
             Some("finished" | "limit") => Ok((seconds, summary)),
@@ -50,8 +51,9 @@ impl Workload {
     }
 
     /// How many of `what` (`cycles` or `instructions`) `adiabat run` gets through in a second.
-    pub fn rate(&self, what: &str, limit: u64, options: &[&str]) -> Result<f64> {
+    pub fn rate(&self, what: &str, limit: u64, options: &[&str]) -> Result<Spread> {
         let (seconds, summary) = self.time(limit, options)?;
-        Ok(summary[what].as_f64().ok_or("the summary has no count")? / seconds)
+        let count = summary[what].as_f64().ok_or("the summary has no count")?;
+        Ok(seconds.map(|seconds| count / seconds))
     }
 }
