@@ -35,11 +35,7 @@ impl Totals {
 
     /// Adds some rows of `batch`.
     pub fn add_rows(&mut self, batch: &Batch, rows: Range<usize>) {
-        // A waveform adds one row at a time, for which a loop would cost more than the work.
-        let sum = |column: &Vec<u32>| match &column[rows.clone()] {
-            &[only] => only.into(),
-            counts => counts.iter().map(|&n| u64::from(n)).sum(),
-        };
+        let sum = |column: &Vec<u32>| column[rows.clone()].iter().map(|&n| u64::from(n)).sum();
         self.cycles += rows.len() as u64;
         add_each(&mut self.toggles, batch.toggles.iter().map(sum));
         add_each(&mut self.erasures, batch.erasures.iter().map(sum));

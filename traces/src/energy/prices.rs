@@ -71,7 +71,7 @@ impl Tariff {
         terms.fold(self.per_cycle * cycles as f64, |sum, ((price, _), n)| sum + price * n as f64)
     }
 
-    fn of(&self, totals: &Totals) -> f64 {
+    pub fn of(&self, totals: &Totals) -> f64 {
         let counts = self.terms.iter().map(|(_, meters)| sum_of(totals, meters));
         self.apply(totals.cycles, counts)
     }

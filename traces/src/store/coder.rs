@@ -165,16 +165,7 @@ impl Key {
             }
             (Self::Stage(_), Rows::Sums(_)) => keys.resize(each.len(), Slot::EMPTY.to_key()),
             (Self::Count(meters), _) => rows.count(meters, each, keys),
-            (Self::Figure(tariff), _) => {
-                let mut counts = vec![Vec::new(); tariff.terms.len()];
-                for (counts, (_, meters)) in counts.iter_mut().zip(&tariff.terms) {
-                    rows.count(meters, each.clone(), counts);
-                }
-                let figure = |(at, row): (usize, usize)| {
-                    tariff.apply(rows.span(row), counts.iter().map(|n| n[at]))
-                };
-                keys.extend(each.enumerate().map(figure).map(f64::to_bits));
-            }
+            (Self::Figure(tariff), _) => rows.price(tariff, each, keys),
         }
     }
 }

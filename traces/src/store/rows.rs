@@ -3,6 +3,7 @@
 use std::num::NonZeroU64;
 use std::ops::Range;
 
+use crate::energy::Tariff;
 use crate::{Batch, Totals};
 
 /// Which cycles a file keeps, and how many go into a row.
@@ -115,6 +116,18 @@ impl Rows<'_> {
             Self::Cycles(_) => 1,
             Self::Sums(sums) => sums[row].totals.cycles,
         }
+    }
+
+    /// Sets `figures` to the bits of what each of `rows` costs.
+    pub(crate) fn price(&self, tariff: &Tariff, rows: Range<usize>, figures: &mut Vec<u64>) {
+        let mut counts = vec![Vec::new(); tariff.terms.len()];
+        for (counts, (_, meters)) in counts.iter_mut().zip(&tariff.terms) {
+            self.count(meters, rows.clone(), counts);
+        }
+        let figure =
+            |(at, row): (usize, usize)| tariff.apply(self.span(row), counts.iter().map(|n| n[at]));
+        figures.clear();
+        figures.extend(rows.enumerate().map(figure).map(f64::to_bits));
     }
 
     /// Sets `counts` to what `meters` counted together in each of `rows`.
