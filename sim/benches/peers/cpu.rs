@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::Result;
 use crate::peer::Export::{Flat, WordWide};
 use crate::peer::Simulator::{Coverage, Cxxrtl, Icarus, Verilator, Waveform};
-use crate::peer::{Export, Peer, Simulator};
+use crate::peer::{Export, Peer, Prefix, Simulator};
 use crate::report::Report;
 use crate::spread::Spread;
 use crate::workload::Workload;
@@ -33,13 +33,13 @@ const PEERS: [(&str, (Simulator, Export)); 11] = [
     ("icarus_word_wide", (Icarus, WordWide)),
 ];
 
-/// A peer's speed on the compiled program, and the time that it took to build.
-#[derive(Clone, Copy)]
-struct Rival {
+/// A peer that holds the compiled program, and its speed on that.
+struct Rival<'a> {
+    peer: Peer<'a>,
     simulator: Simulator,
     export: Export,
+    prefix: Prefix,
     rate: Spread,
-    build_seconds: f64,
 }
 
 /// Every simulator and export must reach Adiabat's state.
@@ -62,7 +62,7 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
     let (cpu, compiled) = (Cpu::new(&Architecture::bob32())?, Workload::compiled());
     let (program, mixed) = (compiled.program()?, Workload::mixed());
     let mixed_program = mixed.program().inspect_err(|missing| report.not_run(mixed.name, missing));
-    let (mut rivals, mut mixed_rates): (Vec<Rival>, Vec<(&str, Spread)>) = Default::default();
+    let mut rivals: Vec<Rival> = Vec::new();
     for (name, (simulator, export)) in PEERS {
         // CXXRTL runs only the program that it was built with.
         let first = mixed_program.as_ref().unwrap_or(&program);
@@ -78,22 +78,22 @@ pub fn measure(folder: &Path, report: &mut Report) -> Result {
         };
         report.figure(&format!("build.{name}.seconds"), peer.build_seconds);
         if let (Ok(program), Verilator { .. } | Cxxrtl | Icarus) = (&mixed_program, simulator) {
-            let rate = peer.rate(program)?;
-            report.figure(&format!("mixed_04.{name}.cycles_per_second"), rate);
-            mixed_rates.push((name, rate));
+            let prefix = peer.prefix(program)?;
+            let [theirs, ratio] =
+                Spread::by_turns(|| peer.rate(prefix), || mixed.rate("cycles", LONG_RUN, &[]))?;
+            report.figure(&format!("mixed_04.{name}.cycles_per_second"), theirs);
+            report.ratio(name, ratio.map(f64::recip), (name == "verilator").then_some(30.0));
         }
         if mixed_program.is_err() || !matches!(simulator, Cxxrtl | Icarus) {
-            let rate = peer.rate(&program)?;
+            let prefix = peer.prefix(&program)?;
+            let rate = Spread::measure(|| peer.rate(prefix))?;
             report.figure(&format!("compiled.{name}.cycles_per_second"), rate);
-            rivals.push(Rival { simulator, export, rate, build_seconds: peer.build_seconds });
+            rivals.push(Rival { peer, simulator, export, prefix, rate });
         }
     }
     if mixed_program.is_ok() {
-        let ours = mixed.rate("cycles", LONG_RUN, &[])?;
+        let ours = Spread::measure(|| mixed.rate("cycles", LONG_RUN, &[]))?;
         report.figure("mixed_04.adiabat.cycles_per_second", ours);
-        for (name, rate) in mixed_rates {
-            report.ratio(name, ours.over(rate), (name == "verilator").then_some(30.0));
-        }
     }
     against_rivals(&compiled, &rivals, folder, report)
 }
@@ -109,45 +109,43 @@ fn against_rivals(work: &Workload, rivals: &[Rival], folder: &Path, report: &mut
     let tracing = fastest(&|rival| matches!(rival.simulator, Waveform { .. }))?;
     let [parquet, csv, saif, fst] = ["parquet", "csv", "saif", "fst"]
         .map(|end| folder.join(format!("run.{end}")).to_string_lossy().into_owned());
-    let mut rate = |name: &str, limit: u64, options: &[&str]| -> Result<Spread> {
-        let rate = work.rate("cycles", limit, options)?;
-        report.figure(&format!("compiled.adiabat_{name}.cycles_per_second"), rate);
-        for (kind, rival) in [("flat", flat), ("fastest", any)] {
-            report.ratio(&format!("{name}.{kind}_verilator"), rate.over(rival.rate), None);
+    // The name, the cycles and the options of each run, and its peer, its key and its target.
+    type Run<'a> = (&'a str, u64, &'a [&'a str], &'a Rival<'a>, Option<(&'a str, f64)>);
+    let runs: [Run; 8] = [
+        ("long_run", LONG_RUN, &[], any, Some(("lanes", 15.0))),
+        ("long_run_1_thread", LONG_RUN, &["--threads", "1"], any, None),
+        ("long_run_parquet", LONG_RUN, &["--trace", &parquet], any, Some(("parquet", 8.0))),
+        ("long_run_parquet_no_loads", LONG_RUN, &["--trace", &parquet, "--no-loads"], any, None),
+        ("gate_engine", SHORT_RUN, &["--engine", "gate"], any, Some(("gate", 1.0))),
+        ("activity", LONG_RUN / 2, &["--activity", &csv], counting, Some(("activity", 50.0))),
+        ("saif", LONG_RUN / 2, &["--trace", &saif], counting, None),
+        ("waveform", SHORT_RUN, &["--trace", &fst], tracing, Some(("waveform", 1.0))),
+    ];
+    let rate = |what: &str, limit: u64, options: &[&str]| work.rate(what, limit, options);
+    for (name, limit, options, rival, key) in runs {
+        let [ours, ratio] =
+            Spread::by_turns(|| rate("cycles", limit, options), || rival.peer.rate(rival.prefix))?;
+        report.figure(&format!("compiled.adiabat_{name}.cycles_per_second"), ours);
+        report.ratio(&format!("{name}.fastest_verilator"), ratio, None);
+        report.ratio(&format!("{name}.flat_verilator"), ours.over(flat.rate), None);
+        key.into_iter().for_each(|(key, target)| report.strongest(key, ratio, target));
+        if rival.simulator == Coverage {
+            let plain = Spread::measure(|| rate("cycles", limit, &[]))?;
+            report.ratio(&format!("{name}.plain_run"), ours.over(plain), Some(0.2));
         }
-        Ok(rate)
-    };
-    let plain = rate("long_run", LONG_RUN, &[])?;
-    rate("long_run_1_thread", LONG_RUN, &["--threads", "1"])?;
-    let traced = rate("long_run_parquet", LONG_RUN, &["--trace", &parquet])?;
-    rate("long_run_parquet_no_loads", LONG_RUN, &["--trace", &parquet, "--no-loads"])?;
-    let sequential = rate("gate_engine", SHORT_RUN, &["--engine", "gate"])?;
-    let activity = rate("activity", LONG_RUN, &["--activity", &csv])?;
-    let saif = rate("saif", LONG_RUN, &["--trace", &saif])?;
-    let waveform = rate("waveform", SHORT_RUN, &["--trace", &fst])?;
-    for (name, ours, rival, target) in [
-        ("lanes", plain, any, 15.0),
-        ("parquet", traced, any, 8.0),
-        ("gate", sequential, any, 1.0),
-        ("activity", activity, counting, 50.0),
-        ("waveform", waveform, tracing, 1.0),
-    ] {
-        report.strongest(name, ours.over(rival.rate), target);
     }
-    report.ratio("activity.plain_run", activity.over(plain), Some(0.2));
-    report.ratio("saif.plain_run", saif.over(plain), Some(0.2));
 
     let first_cycle = first_cycle_seconds(work, folder)?;
     report.figure("compiled.adiabat_first_cycle.seconds", first_cycle);
     for (kind, rival) in [("flat", flat), ("fastest", any)] {
-        let ratio = Spread::from(rival.build_seconds).over(first_cycle);
+        let ratio = Spread::from(rival.peer.build_seconds).over(first_cycle);
         report.ratio(&format!("first_cycle.{kind}_verilator_build"), ratio, None);
     }
 
-    let default = work.rate("instructions", LONG_RUN, &[])?;
-    let isa = work.rate("instructions", LONG_RUN, &["--engine", "isa"])?;
+    let on = |engine: &str| rate("instructions", LONG_RUN, &["--engine", engine]);
+    let [isa, ratio] = Spread::by_turns(|| on("isa"), || on("auto"))?;
     report.figure("compiled.adiabat_isa_engine.instructions_per_second", isa);
-    report.ratio("isa_engine.default_engine", isa.over(default), None);
+    report.ratio("isa_engine.default_engine", ratio, None);
     Ok(())
 }
 
@@ -157,5 +155,5 @@ fn first_cycle_seconds(work: &Workload, folder: &Path) -> Result<Spread> {
     let description = Machine::load("bob32")?.description().to_owned();
     let (fields, end) = description.rsplit_once(')').ok_or("a machine file ends in `)`")?;
     fs::write(&path, format!("{fields} adder: Cuccaro, ){end}"))?;
-    Ok(work.time(1, &["--machine", &path.to_string_lossy()])?.0)
+    Spread::measure(|| Ok(work.time(1, &["--machine", &path.to_string_lossy()])?.0))
 }

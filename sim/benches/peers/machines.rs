@@ -17,37 +17,32 @@ const RUNS: [(&str, [u64; 2]); 4] = [
 
 pub fn measure(report: &mut Report) -> Result {
     let work = Workload::compiled();
+    let gates = |machine: &str| -> Result<f64> {
+        let cpu = Machine::load(machine)?.cpu()?;
+        Ok(cpu.netlist().gates().iter().filter(|gate| !gate.only_checks()).count() as f64)
+    };
     for (at, engine) in ["lanes", "gate"].into_iter().enumerate() {
-        let mut first: Option<Spread> = None;
-        for (machine, cycles) in RUNS {
-            let plain = ["--machine", machine, "--engine", engine];
-            let rate = work.rate("cycles", cycles[at], &plain)?;
-            report.figure(&format!("{machine}.{engine}.cycles_per_second"), rate);
-            let gates = Machine::load(machine)?
-                .cpu()?
-                .netlist()
-                .gates()
-                .iter()
-                .filter(|gate| !gate.only_checks())
-                .count() as f64;
-            let gate_rate = rate.map(|rate| rate * gates);
-            match first {
-                Some(bob32) => report.ratio(
-                    &format!("{machine}.{engine}.bob32_gate_for_gate"),
-                    gate_rate.over(bob32),
-                    Some(0.5),
-                ),
-                None => first = Some(gate_rate),
-            }
-            if matches!(machine, "bob32" | "cmos32") {
-                let (name, priced) = (
-                    format!("sky130.{machine}.{engine}"),
-                    [&plain[..], &["--tech", "sky130"]].concat(),
-                );
-                let ratio = work.rate("cycles", cycles[at], &priced)?.over(rate);
-                report.ratio(&format!("{name}.lumped"), ratio, Some(0.5));
-                report.figure(&format!("{name}.first_cycle.seconds"), work.time(1, &priced)?.0);
-            }
+        let rate = |(machine, cycles): (&str, [u64; 2]), more: &[&str]| {
+            work.rate(
+                "cycles",
+                cycles[at],
+                &[&["--machine", machine, "--engine", engine], more].concat(),
+            )
+        };
+        for run @ (machine, _) in &RUNS[1..] {
+            let [own, ratio] = Spread::by_turns(|| rate(*run, &[]), || rate(RUNS[0], &[]))?;
+            report.figure(&format!("{machine}.{engine}.cycles_per_second"), own);
+            let size = gates(machine)? / gates(RUNS[0].0)?;
+            let name = format!("{machine}.{engine}.bob32_gate_for_gate");
+            report.ratio(&name, ratio.map(|ratio| ratio * size), Some(0.5));
+        }
+        for run @ (machine, _) in [RUNS[0], RUNS[3]] {
+            let (name, priced) = (format!("sky130.{machine}.{engine}"), ["--tech", "sky130"]);
+            let [own, ratio] = Spread::by_turns(|| rate(run, &priced), || rate(run, &[]))?;
+            report.figure(&format!("{name}.cycles_per_second"), own);
+            report.ratio(&format!("{name}.lumped"), ratio, Some(0.5));
+            let first_cycle = Spread::measure(|| Ok(1.0 / rate((machine, [1, 1]), &priced)?))?;
+            report.figure(&format!("{name}.first_cycle.seconds"), first_cycle);
         }
     }
     Ok(())

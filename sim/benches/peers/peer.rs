@@ -12,7 +12,6 @@ use adiabat_isa::Program;
 use crate::Result;
 use crate::harness::Harness;
 use crate::process::{repeated, timed, tool, verilator_make_flags};
-use crate::spread::Spread;
 
 /// A peer runs a prefix of the program that takes about this long.
 const SECONDS: f64 = 0.7;
@@ -50,6 +49,13 @@ pub enum Export {
     Flat,
     /// A statement for every run of gates, and an `if` for every block.
     WordWide,
+}
+
+/// The cycles that a peer is timed on, and the seconds that it needs for none.
+#[derive(Clone, Copy)]
+pub struct Prefix {
+    cycles: u64,
+    start_up: f64,
 }
 
 pub struct Peer<'a> {
@@ -91,8 +97,8 @@ impl<'a> Peer<'a> {
         self.compare(program, cycles, &timed(&mut self.command(cycles), &[0])?.1)
     }
 
-    /// Cycles a second, without the time that it takes to start, on a run that is checked.
-    pub fn rate(&self, program: &Program) -> Result<Spread> {
+    /// Finds a prefix of `program` to time, on a run that is checked. The peer then keeps the program.
+    pub fn prefix(&self, program: &Program) -> Result<Prefix> {
         self.harness.write_program(program, &self.folder)?;
         let start_up = repeated(&mut self.command(0), &[0])?.0.median;
         let mut cycles: u64 = 100;
@@ -104,9 +110,13 @@ impl<'a> Peer<'a> {
             let growth = (1.2 * SECONDS / seconds.max(1e-3)).clamp(2.0, 30.0);
             cycles = MOST_CYCLES.min((cycles as f64 * growth) as u64);
         }
-        let (seconds, output) = repeated(&mut self.command(cycles), &[0])?;
-        self.compare(program, cycles, &output)?;
-        Ok(seconds.map(|seconds| cycles as f64 / (seconds - start_up)))
+        self.check(program, cycles)?;
+        Ok(Prefix { cycles, start_up })
+    }
+
+    /// Cycles a second in one run, without the time that it takes to start.
+    pub fn rate(&self, Prefix { cycles, start_up }: Prefix) -> Result<f64> {
+        Ok(cycles as f64 / (timed(&mut self.command(cycles), &[0])?.0 - start_up))
     }
 
     fn command(&self, cycles: u64) -> Command {

@@ -1,5 +1,8 @@
 //! A measurement that was repeated.
 
+use crate::Result;
+use crate::process::REPEATS;
+
 /// The median of some measurements, with the least and the greatest.
 #[derive(Clone, Copy)]
 pub struct Spread {
@@ -13,6 +16,22 @@ impl Spread {
     pub fn of(mut values: Vec<f64>) -> Self {
         values.sort_by(f64::total_cmp);
         Self { median: values[values.len() / 2], range: [values[0], values[values.len() - 1]] }
+    }
+
+    /// Makes a measurement several times.
+    pub fn measure(mut once: impl FnMut() -> Result<f64>) -> Result<Self> {
+        Ok(Self::of((0..REPEATS).map(|_| once()).collect::<Result<_>>()?))
+    }
+
+    /// Measures two things by turns, so that a change in the host's speed meets both. Gives the
+    /// first, and its ratio to the second.
+    pub fn by_turns(
+        mut first: impl FnMut() -> Result<f64>,
+        mut second: impl FnMut() -> Result<f64>,
+    ) -> Result<[Self; 2]> {
+        let mut firsts: Vec<f64> = Vec::new();
+        let ratio = Self::measure(|| Ok(*firsts.push_mut(first()?) / second()?))?;
+        Ok([Self::of(firsts), ratio])
     }
 
     /// The same in other terms, which must grow or fall with these.

@@ -8,8 +8,7 @@ use adiabat_isa::Program;
 use serde_json::Value;
 
 use crate::Result;
-use crate::process::{ADIABAT, repeated, shared};
-use crate::spread::Spread;
+use crate::process::{ADIABAT, shared, timed};
 
 pub struct Workload {
     pub name: &'static str,
@@ -39,10 +38,10 @@ impl Workload {
         ["run", &source, "--json", "--max-cycles", &limit.to_string()].map(String::from).to_vec()
     }
 
-    /// The seconds that `adiabat run` takes, and its summary.
-    pub fn time(&self, limit: u64, options: &[&str]) -> Result<(Spread, Value)> {
+    /// The seconds that one `adiabat run` takes, and its summary.
+    pub fn time(&self, limit: u64, options: &[&str]) -> Result<(f64, Value)> {
         let mut command = Command::new(ADIABAT);
-        let (seconds, json) = repeated(command.args(self.arguments(limit)).args(options), &[0, 1])?;
+        let (seconds, json) = timed(command.args(self.arguments(limit)).args(options), &[0, 1])?;
         let summary: Value = serde_json::from_str(&json)?;
         match summary["status"].as_str() {
             Some("finished" | "limit") => Ok((seconds, summary)),
@@ -50,10 +49,9 @@ impl Workload {
         }
     }
 
-    /// How many of `what` (`cycles` or `instructions`) `adiabat run` gets through in a second.
-    pub fn rate(&self, what: &str, limit: u64, options: &[&str]) -> Result<Spread> {
+    /// How many of `what` (`cycles` or `instructions`) one `adiabat run` gets through in a second.
+    pub fn rate(&self, what: &str, limit: u64, options: &[&str]) -> Result<f64> {
         let (seconds, summary) = self.time(limit, options)?;
-        let count = summary[what].as_f64().ok_or("the summary has no count")?;
-        Ok(seconds.map(|seconds| count / seconds))
+        Ok(summary[what].as_f64().ok_or("the summary has no count")? / seconds)
     }
 }
