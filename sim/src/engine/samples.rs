@@ -83,7 +83,9 @@ pub(super) struct SampleLog<'a> {
     rows: Vec<u64>,
     /// For each of those since, its cycle, and whether its values and its changes are to count.
     cycles: Vec<(u64, [bool; 2])>,
+    /// Before the cycle under way: the input words that were left, and what Un-fetch was to read.
     unread: usize,
+    unfetched: u128,
     /// What the lanes counted.
     elsewhere: Vec<NetCounts>,
 }
@@ -106,6 +108,7 @@ impl<'a> SampleLog<'a> {
             pins,
             cycles: Vec::new(),
             unread: 0,
+            unfetched: 0,
             elsewhere: vec![NetCounts::default(); watches.len()],
         }
     }
@@ -121,14 +124,25 @@ impl<'a> SampleLog<'a> {
             fetches.iter().rfold(0, |bits, &it| bits << 1 | u128::from(it != Slot::EMPTY));
         self.drive(self.pins.occupied.clone(), occupied);
         self.drive(self.pins.started.clone(), (processor.cycle > 0).into());
-        self.drive_unfetch(processor, Moment::BeforeGates, processor.cycle);
+        self.unfetched =
+            processor.ports.unfetched_word(Moment::BeforeGates, processor.cycle, &processor.words);
+        // After the last cycle the tail still points to a word, but the port is off.
+        let unfetch = processor.cpu.interface.unfetch.as_ref();
+        if unfetch.is_some_and(|unfetch| fetches[unfetch.delay - 1] != Slot::EMPTY) {
+            self.drive(self.pins.unfetch.clone(), self.unfetched);
+        }
         self.unread = processor.devices.unread();
     }
 
     /// Notes what the ports brought in the cycle that has just run.
     pub fn after_cycle(&mut self, processor: &Processor) {
         self.cycles.last_mut().into_iter().for_each(|(_, counts)| *counts = [true; 2]);
-        self.drive_unfetch(processor, Moment::AfterGates, processor.cycle - 1);
+        let late = processor.ports.unfetched_word(
+            Moment::AfterGates,
+            processor.cycle - 1,
+            &processor.words,
+        );
+        self.drive(self.pins.unfetch.clone(), self.unfetched | late);
         self.drive(self.pins.fetch.clone(), processor.stored_word(processor.slots[0]));
         self.drive(self.pins.memory.clone(), processor.exchange.map_or(0, |it| it.loaded.into()));
         let unread = processor.devices.unread();
@@ -170,13 +184,6 @@ impl<'a> SampleLog<'a> {
         self.cycles.push((cycle, counts));
         self.rows.resize(self.rows.len() + self.width(), 0);
         self.rows.len() - self.width()
-    }
-
-    fn drive_unfetch(&mut self, processor: &Processor, moment: Moment, cycle: u64) {
-        self.drive(
-            self.pins.unfetch.clone(),
-            processor.ports.unfetched_word(moment, cycle, &processor.words),
-        );
     }
 
     /// Sets some bits of the last row.

@@ -190,7 +190,7 @@ fn saif_follows_the_flip_flops_and_adds_up_over_windows() {
     let duration = cycles * 100;
     assert!(all.values().all(|[low, high, _]| low + high == duration));
     assert_eq!(all["clk"], [duration / 2, duration / 2, 2 * cycles]);
-    assert_eq!(all["r9[0]"], [duration, 0, 0]);
+    assert_eq!([all["r9[0]"], all["fault"]], [[duration, 0, 0]; 2]);
     // The 1 comes home at the end of cycle 3, the instruction's Write, and stays.
     assert_eq!(all["r3[0]"], [400, duration - 400, 1]);
     assert_eq!(all["head_pc[0]"][2], 101);
