@@ -53,7 +53,8 @@ pub use verify::vector_set::VectorSet;
 pub use verify::vectors::{Notation, Vector, VectorError};
 
 // The fast evaluators, whose lanes and layout stay free to change. They are public for the engines
-// and the benchmarks alone, and `Bulk` is the name that the release had; see "The public API" in docs/architecture.md.
+// and the benchmarks alone, and `Bulk` is the name that the release had; see "The public API" in
+// docs/architecture.md.
 #[doc(hidden)]
 pub use evaluate::{
     function_evaluator::{FunctionEvaluator, FunctionEvaluator as Bulk},

@@ -68,7 +68,8 @@ fn operands<'a>(nodes: &[Node], wanted: impl Iterator<Item = &'a Wire>) -> Vec<O
     }
     let mut all: Vec<Option<[Wire; 4]>> = vec![None; nodes.len()];
     for at in (0..nodes.len()).filter(|&at| readers[at] > 0) {
-        // Gives the other wire, and the operands of one that has the wanted form and loses its step.
+        // Gives the other wire, and the operands of one that has the wanted form and loses its
+        // step.
         let mut take_in = |[a, b]: [Wire; 2], fits: &dyn Fn(&Node, &[Wire; 4]) -> bool| {
             [(a, b), (b, a)].into_iter().find_map(|(other, inner)| {
                 let is_taken = |it: &mut [Wire; 4]| {

@@ -97,7 +97,8 @@ impl<'a> Peer<'a> {
         self.compare(program, cycles, &timed(&mut self.command(cycles), &[0])?.1)
     }
 
-    /// Finds a prefix of `program` to time, on a run that is checked. The peer then keeps the program.
+    /// Finds a prefix of `program` to time, on a run that is checked. The peer then keeps the
+    /// program.
     pub fn prefix(&self, program: &Program) -> Result<Prefix> {
         self.harness.write_program(program, &self.folder)?;
         let start_up = repeated(&mut self.command(0), &[0])?.0.median;

@@ -14,15 +14,15 @@ pub struct EnergyArgs {
     /// A preset such as sky130 (see `adiabat tech`), or a technology file [default: high-density, or a trace's own]
     #[arg(long, value_name = "NAME|FILE.ron")]
     tech: Option<PathBuf>,
-    /// The clock, such as 500kHz. By default a trace keeps its own, a technology of transistors such as
-    /// sky130 takes the one that costs least, and any other technology takes 10MHz
+    /// The clock, such as 500kHz. By default a trace keeps its own, a technology of transistors
+    /// such as sky130 takes the one that costs least, and any other technology takes 10MHz
     #[arg(long, value_name = "HZ", value_parser = frequency, allow_hyphen_values = true)]
     frequency: Option<f64>,
     /// The temperature, such as 77K or 25C [default: the technology's]
     #[arg(long, value_name = "K", value_parser = temperature, allow_hyphen_values = true)]
     temperature: Option<f64>,
-    /// The share of its energy that the power clock takes back, from 0 to 1. By default it is 0.9 in a
-    /// technology of transistors such as sky130, and 1 in any other
+    /// The share of its energy that the power clock takes back, from 0 to 1. By default it is 0.9
+    /// in a technology of transistors such as sky130, and 1 in any other
     #[arg(long, value_name = "SHARE", value_parser = share, allow_hyphen_values = true)]
     clock_recovery: Option<f64>,
 }

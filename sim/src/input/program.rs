@@ -32,6 +32,13 @@ const EXTENSIONS: &[(&str, Language)] = &[
     ("j", Language::Janus),
 ];
 
+impl Language {
+    /// The extensions of all languages.
+    pub(crate) fn extensions() -> impl Iterator<Item = &'static str> {
+        EXTENSIONS.iter().map(|&(extension, _)| extension)
+    }
+}
+
 /// A program's source: a file, or a built-in example.
 ///
 /// ```

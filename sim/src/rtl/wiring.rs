@@ -1,4 +1,5 @@
-//! Making a [`Design`] of a CPU: its gates and its ports become cells, in the order in which they act.
+//! Making a [`Design`] of a CPU: its gates and its ports become cells, in the order in which they
+//! act.
 
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::num::NonZeroU64;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use adiabat_traces::{Batch, Ending, Selection, Sink, Status, Table, TraceError, TraceWriter};
 
@@ -90,7 +90,9 @@ impl TraceFiles {
                 "the isa engine has no gates to count; choose another --engine",
             ));
         }
-        if let Some(path) = self.activity.as_ref().filter(|&path| self.paths.contains(path)) {
+        let is_a_trace =
+            |path: &&PathBuf| self.paths.iter().any(|trace| place_of(trace) == place_of(path));
+        if let Some(path) = self.activity.as_ref().filter(is_a_trace) {
             return Err(InputError::in_file(
                 path.display(),
                 "--trace and --activity need a file each",
@@ -125,6 +127,14 @@ impl TraceFiles {
         let activity = self.activity.as_ref().map(activity).transpose()?;
         Ok(OpenFiles { window, tables, saifs, activity, views, span })
     }
+}
+
+/// The same for all names of one file, which need not exist yet.
+fn place_of(path: &Path) -> PathBuf {
+    let in_real_folder = || {
+        Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
 
 impl Sink for OpenFiles<'_> {

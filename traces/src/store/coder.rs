@@ -107,7 +107,8 @@ fn look_up_all(table: &[u32], keys: &[u32], codes: &mut [u32]) -> bool {
 }
 
 impl Key {
-    /// The keys of the common kinds, in half the bytes. `u32::MAX` stands for one that needs more work.
+    /// The keys of the common kinds, in half the bytes. `u32::MAX` stands for one that needs more
+    /// work.
     fn narrow<'a>(
         &self,
         rows: Rows<'a>,

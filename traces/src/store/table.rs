@@ -7,7 +7,7 @@ use super::csv::{Csv, csv_cell};
 use super::parquet;
 use super::text::Syntax;
 
-/// Named columns of equal length.
+/// Named columns of equal length. Adding one of another length panics.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub(super) columns: Vec<(String, Vec<Cell>)>,

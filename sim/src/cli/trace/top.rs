@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use adiabat::run::{Part, PartCost, Request, Watch};
-use adiabat::{InputError, Simulation};
+use adiabat::{InputError, Language, Simulation};
 use adiabat_traces::quantity::{decimal, si};
 use adiabat_traces::{Energy, Grouping, Header, Prices, Profile, Totals, TraceReader};
 use serde_json::{Value, json};
@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use crate::cli::interrupt::interrupt_flag;
 use crate::cli::numbers::whole;
 use crate::cli::options::{InputArgs, ProgramArgs};
+use crate::cli::output::expect_extension;
 use crate::cli::print::write_json;
 use crate::cli::progress::Progress;
 use crate::cli::table::Table;
@@ -219,6 +220,11 @@ impl Args {
     }
 
     fn simulate(&self, mut request: Request, source: Source) -> Result<Ranking> {
+        if request.program.extension().is_some() {
+            let known =
+                Vec::from_iter(["parquet", "csv", "ron"].into_iter().chain(Language::extensions()));
+            expect_extension(&request.program, "a trace or a program", &known)?;
+        }
         if self.window.window.is_some() {
             return Err(InputError::new(
                 "--window needs a stored trace; a program is ranked whole",

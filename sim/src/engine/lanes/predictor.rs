@@ -10,7 +10,8 @@ use crate::engine::Exchange;
 
 /// A lane's cycles in the first job: few, so that a short run still spreads over many lanes.
 const FIRST_STEPS: usize = 3 * Counts::STEPS;
-/// A lane's cycles afterwards, if a sink reads the counts of each. More would not stay in the cache.
+/// A lane's cycles afterwards, if a sink reads the counts of each. More would not stay in the
+/// cache.
 const TRACED_STEPS: usize = Batch::CYCLES / LANES;
 /// The same otherwise. A power of two would put all lanes into the same cache sets.
 const STEPS: usize = 15 * Counts::STEPS;
@@ -57,7 +58,8 @@ impl<'a> Predictor<'a> {
 
     /// Predicts the next cycles into `job`, unless too few are left to fill one lane.
     pub fn fill(&mut self, mut job: Job, devices: &mut Devices) -> Option<Job> {
-        // The second job makes up a whole batch with the first, so that writers need copy no later one.
+        // The second job makes up a whole batch with the first, so that writers need copy no later
+        // one.
         let steps = match self.first_cycle {
             0 => FIRST_STEPS,
             cycle if self.is_traced => {

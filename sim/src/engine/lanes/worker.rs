@@ -64,7 +64,7 @@ impl<'a> Worker<'a> {
         job.log.slots[warm_up - history..warm_up + cycles].clone_into(fetched);
         let rows = if self.hardware.keeps_toggles { cycles } else { 0 };
         toggles.iter_mut().chain(loads).for_each(|column| column.resize(rows, 0));
-        // Most programs erase rarely, so these columns are kept at 0 and then written only where needed.
+        // Most programs seldom erase, so these columns start at 0 and are written only if need be.
         for (column, &sum) in erasures.iter_mut().zip(&job.totals.erasures) {
             column.truncate(if sum > 0 { 0 } else { cycles });
         }

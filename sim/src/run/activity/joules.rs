@@ -30,7 +30,8 @@ pub(super) fn share_out(
     let outputs = |work: &GateActivity| work.toggles_by_target.len() as u64;
 
     if header.operating_point.technology.process.is_some() {
-        // Transistors do not map to single gates, so this goes by what each family's energy follows.
+        // Transistors do not map to single gates, so this goes by what each family's energy
+        // follows.
         for (unit, energy) in header.energy_by_unit(totals) {
             divide(unit, energy.total_joules, &|at, work| match cpu.is_conventional() {
                 true => work.toggles(),

@@ -14,7 +14,8 @@ use crate::engine::{NetWatch, Pins};
 /// So many neighbouring gates that share a control rest together, as a block of transistors.
 const MIN_BLOCK: usize = 4;
 
-/// For each gate: whether its block is awake, whether it is enabled, and whether each target changes.
+/// For each gate: whether its block is awake, whether it is enabled, and whether each target
+/// changes.
 pub(in crate::run) struct GateNets;
 
 impl GateNets {

@@ -81,7 +81,8 @@ impl Counts {
         technologies.iter().all(is_uniform).then_some(Self { totals, memory_words: 0 })
     }
 
-    /// Whether they are counts that a run with these sums can have left. If not, the file is damaged.
+    /// Whether they are counts that a run with these sums can have left. If not, the file is
+    /// damaged.
     pub fn add_up_to(&self, sums: &Measurement) -> bool {
         let Totals { cycles, toggles, erasures, loads, .. } = &self.totals;
         toggles.iter().chain(erasures).chain(loads).all(|&count| count <= MAX_COUNT)

@@ -70,7 +70,8 @@ impl Op {
     }
 }
 
-/// Operations in the order in which they will run. A [`Wire`] is the result of one, or its negation.
+/// Operations in the order in which they will run. A [`Wire`] is the result of one, or its
+/// negation.
 pub(crate) struct Recipe {
     ops: Vec<Op>,
     loads: HashMap<Place, usize>,
