@@ -126,11 +126,6 @@ impl<'a> SampleLog<'a> {
         self.drive(self.pins.started.clone(), (processor.cycle > 0).into());
         self.unfetched =
             processor.ports.unfetched_word(Moment::BeforeGates, processor.cycle, &processor.words);
-        // After the last cycle the tail still points to a word, but the port is off.
-        let unfetch = processor.cpu.interface.unfetch.as_ref();
-        if unfetch.is_some_and(|unfetch| fetches[unfetch.delay - 1] != Slot::EMPTY) {
-            self.drive(self.pins.unfetch.clone(), self.unfetched);
-        }
         self.unread = processor.devices.unread();
     }
 
@@ -165,8 +160,15 @@ impl<'a> SampleLog<'a> {
         }
     }
 
-    /// The counts of each watch.
-    pub fn finish(mut self) -> Vec<NetCounts> {
+    /// The counts of each watch, once the cycle that was noted last has not run.
+    pub fn finish(mut self, processor: &Processor) -> Vec<NetCounts> {
+        // No gate has led Un-fetch to its word, so the pipeline must tell which one it would bring.
+        if let Some(unfetch) = &processor.cpu.interface.unfetch {
+            self.drive(
+                self.pins.unfetch.clone(),
+                processor.stored_word(processor.fetches()[unfetch.delay - 1]),
+            );
+        }
         self.count();
         self.elsewhere.iter_mut().zip(&mut self.counters).for_each(|(sum, it)| sum.add(&it.take()));
         self.elsewhere

@@ -218,7 +218,8 @@ impl<'a> Simulation<'a> {
         batch.first_cycle = processor.cycle;
         batch.fetched = processor.slots[..batch.history()].iter().rev().copied().collect();
         let (status, fault) = self.step_to_the_end(&mut processor, batch, &mut totals, sink)?;
-        let counts = self.samples.take().map(SampleLog::finish).unwrap_or_default();
+        let counts =
+            self.samples.take().map(|samples| samples.finish(&processor)).unwrap_or_default();
         let nets =
             self.watches.iter().zip(&counts).map(|(watch, it)| watch.plan.nets(it)).collect();
         Ok(Outcome {
