@@ -139,7 +139,7 @@ impl Compiler<'_> {
         for (line, first) in lines {
             let last = self.signals.values[line.index()];
             self.is_touched[line.index()] = false;
-            self.known[line.index()] = (last.node() == 0).then_some(last == Wire::ONE);
+            self.known[line.index()] = last.as_constant();
             tasks.extend((last != first).then_some((last, Task::Store(line))));
         }
         tasks.sort_unstable();

@@ -6,7 +6,7 @@ mod nets;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use adiabat_circuits::{Action, Control, Gate, Line, Netlist};
+use adiabat_circuits::{Control, Gate, Line, Netlist};
 use adiabat_traces::Table;
 use serde::Serialize;
 
@@ -136,7 +136,7 @@ impl Activity {
         Table::default()
             .counts("gate", works().map(|work| work.gate as u64))
             .texts("unit", gates().map(|gate| netlist.unit_path(gate.unit).to_owned()))
-            .texts("kind", gates().map(|gate| kind(gate).to_owned()))
+            .texts("kind", gates().map(|gate| gate.name().to_owned()))
             .texts("targets", gates().map(|gate| targets(netlist, gate)))
             .texts("controls", gates().map(|gate| controls(netlist, gate)))
             .counts("enabled_cycles", works().map(|work| work.enabled_cycles))
@@ -149,18 +149,7 @@ impl Activity {
 
 fn describe(netlist: &Netlist, gate: &Gate) -> String {
     let condition = if gate.controls.is_empty() { "" } else { " if " };
-    format!("{} {}{condition}{}", kind(gate), targets(netlist, gate), controls(netlist, gate))
-}
-
-fn kind(gate: &Gate) -> &str {
-    match (&gate.action, gate.controls.len()) {
-        (Action::Flip(_), 0) => "NOT",
-        (Action::Flip(_), 1) => "CNOT",
-        (Action::Flip(_), _) => "Toffoli",
-        (Action::Swap(_), 0) => "swap",
-        (Action::Swap(_), _) => "Fredkin",
-        _ => gate.table().map_or("V", |table| table.name()),
-    }
+    format!("{} {}{condition}{}", gate.name(), targets(netlist, gate), controls(netlist, gate))
 }
 
 fn name_of(netlist: &Netlist, line: Line) -> &str {
